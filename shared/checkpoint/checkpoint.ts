@@ -1,7 +1,7 @@
 import type { State } from '../runtime/state.ts';
 import type { ChunkWriter } from './chunks.ts';
 import { decodeDelta, encodeDelta } from './delta.ts';
-import { parsing } from './encoding/envelope.ts';
+import { parsing } from './envelope.ts';
 import { EMPTY_RUN, type Head, newToken } from './head.ts';
 import { Protocol } from './protocol.ts';
 import { spacePrefix, WorkingSet } from './state/working-set.ts';

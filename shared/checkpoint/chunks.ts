@@ -1,4 +1,4 @@
-import { damaged, parsing, sealChunk, sealPlain, unseal } from './encoding/envelope.ts';
+import { damaged, parsing, sealChunk, sealPlain, unseal } from './envelope.ts';
 import type { Store } from './store.ts';
 
 /** Immutable bytes, stored as consecutive chunks of one claim. */

@@ -1,7 +1,7 @@
 import { JobError } from '../common/errors.ts';
-import { ByteReader } from './encoding/bytes.ts';
-import { parsing, sealPlain, unseal } from './encoding/envelope.ts';
-import { encodeValue, readValue } from './encoding/values.ts';
+import { ByteReader } from '../runtime/encoding/bytes.ts';
+import { encodeValue, readValue } from '../runtime/encoding/values.ts';
+import { parsing, sealPlain, unseal } from './envelope.ts';
 import { numbersOf } from './tree/node.ts';
 import { Run } from './tree/run.ts';
 

@@ -1,8 +1,9 @@
+import { asBuffer } from '../runtime/bytes/utf8.ts';
+import { Malformed } from '../runtime/encoding/bytes.ts';
+import { decodeValue, encodeValue } from '../runtime/encoding/values.ts';
 import type { Value } from '../runtime/values.ts';
 import type { BlobRef } from './chunks.ts';
-import { asBuffer, Malformed } from './encoding/bytes.ts';
-import { parsing, seal, unseal } from './encoding/envelope.ts';
-import { decodeValue, encodeValue } from './encoding/values.ts';
+import { parsing, seal, unseal } from './envelope.ts';
 import { blobFromValue, blobToValue, EMPTY_NODE, listOf, nodeFromValue, nodeToValue, numbersOf } from './tree/node.ts';
 import { Run } from './tree/run.ts';
 import type { Snapshot } from './tree/search.ts';

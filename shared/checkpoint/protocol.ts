@@ -1,6 +1,6 @@
+import { decodeValue, encodeValue } from '../runtime/encoding/values.ts';
 import { type BlobRef, Chunks, ChunkWriter, MissingChunk } from './chunks.ts';
-import { damaged } from './encoding/envelope.ts';
-import { decodeValue, encodeValue } from './encoding/values.ts';
+import { damaged } from './envelope.ts';
 import { Fenced } from './fenced.ts';
 import { type Content, decodeHead, encodeHead, type Head, newHead, newToken } from './head.ts';
 import type { Store } from './store.ts';

@@ -1,5 +1,5 @@
 import type { Json } from '../common/json.ts';
-import { parsing, seal, unseal } from './encoding/envelope.ts';
+import { parsing, seal, unseal } from './envelope.ts';
 
 /** JSON as it is stored: versioned, checksummed, and compressed when that pays. */
 export function encodeRecord(json: unknown): Uint8Array {

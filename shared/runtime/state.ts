@@ -1,3 +1,4 @@
+import type { PackedMembers } from './encoding/packed-members.ts';
 import type { Value } from './values.ts';
 
 /** Keys compare as `Map` keys do. `keyEncoder` makes one from any columns. */
@@ -41,6 +42,8 @@ export type StateSets = StateContainers<StateSet>;
 export interface StateSet {
   /** False if the member was there already with this tag. Tags are small whole numbers, and let several users share a set. */
   add(member: StateKey, tag: number): boolean;
+  /** Gives how many were new. It keeps no hold on `members`. */
+  addAll(members: PackedMembers): number;
 }
 
 /** A list for each key, which can be added to without being loaded. */

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { ByteWriter, hashBytes } from '../../shared/checkpoint/encoding/bytes.ts';
-import { encodeValue } from '../../shared/checkpoint/encoding/values.ts';
 import { Filter } from '../../shared/checkpoint/tree/filter.ts';
 import { REPLACES, RunBuilder } from '../../shared/checkpoint/tree/run.ts';
+import { ByteWriter, hashBytes } from '../../shared/runtime/encoding/bytes.ts';
+import { encodeValue } from '../../shared/runtime/encoding/values.ts';
 import { range } from './support.ts';
 
 it.each([(n) => n, (n) => `user-${n}`])("admits a run's keys, and hardly any others", (keyOf) => {

@@ -1,8 +1,8 @@
 import { allocating } from '../../common/memory-guard.ts';
+import type { ByteReader, ByteWriter } from '../../runtime/encoding/bytes.ts';
+import { GONE, readValue, writeKey, writeValue } from '../../runtime/encoding/values.ts';
 import type { StateCollection, StateKey } from '../../runtime/state.ts';
 import type { Value } from '../../runtime/values.ts';
-import type { ByteReader, ByteWriter } from '../encoding/bytes.ts';
-import { GONE, readValue, writeKey, writeValue } from '../encoding/values.ts';
 import { FIRST, REPLACES } from '../tree/run.ts';
 import type { Fragment } from '../tree/search.ts';
 import { Container } from './containers.ts';

@@ -1,6 +1,7 @@
 // What collections and sets share: each is one key's members, read whole and written as patches.
+
+import type { ByteReader, ByteWriter } from '../../runtime/encoding/bytes.ts';
 import type { StateKey } from '../../runtime/state.ts';
-import type { ByteReader, ByteWriter } from '../encoding/bytes.ts';
 import type { Fragment } from '../tree/search.ts';
 import { type Backing, type Slot, Space, storedBytesOf } from './space.ts';
 

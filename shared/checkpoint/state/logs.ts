@@ -1,7 +1,7 @@
+import { ByteWriter } from '../../runtime/encoding/bytes.ts';
+import { GONE, readValue, writeKey, writeValue } from '../../runtime/encoding/values.ts';
 import type { StateKey, StateLogs } from '../../runtime/state.ts';
 import type { Value } from '../../runtime/values.ts';
-import { ByteWriter } from '../encoding/bytes.ts';
-import { GONE, readValue, writeKey, writeValue } from '../encoding/values.ts';
 import { FIRST, REPLACES, type RunBuilder } from '../tree/run.ts';
 import type { Fragment } from '../tree/search.ts';
 import { DECODED_GROWTH, keyMemory, type Slot, Space, storedBytesOf } from './space.ts';

@@ -1,10 +1,10 @@
+import { type ByteReader, ByteWriter } from '../../runtime/encoding/bytes.ts';
+import { PackedMembers, writeMember } from '../../runtime/encoding/packed-members.ts';
+import { enterBinary, readValue, skipValue, writeValue } from '../../runtime/encoding/values.ts';
 import type { StateKey, StateSet } from '../../runtime/state.ts';
-import { type ByteReader, ByteWriter } from '../encoding/bytes.ts';
-import { enterBinary, readValue, skipValue, writeValue } from '../encoding/values.ts';
 import { FIRST, REPLACES } from '../tree/run.ts';
 import type { Fragment } from '../tree/search.ts';
 import { Container } from './containers.ts';
-import { PackedMembers, writeMember } from './packed-members.ts';
 import { DECODED_GROWTH, keyMemory } from './space.ts';
 
 /** Up to this many members are searched one by one, which beats setting up a table. */
@@ -27,6 +27,14 @@ export class MemberSet extends Container implements StateSet {
     if (!this.insert(member, tag)) return false;
     if (!this.dirty) this.space.markChanged(this);
     return true;
+  }
+
+  addAll(members: PackedMembers): number {
+    let added = members.size;
+    if (this.end === 0) this.members = members.copy();
+    else added = this.packed().addPacked(members.out.view());
+    if (added > 0) this.space.markChanged(this);
+    return added;
   }
 
   override catchUp(oldest: Fragment | undefined): void {
@@ -72,18 +80,22 @@ export class MemberSet extends Container implements StateSet {
     for (let i = 0; i < members.length; i += 2) {
       if (members[i + 1] === tag && (members[i] === member || Object.is(members[i], member))) return false;
     }
-    if (members.push(member, tag) > 2 * FEW) this.pack(members);
+    if (members.push(member, tag) > 2 * FEW) this.packed();
     return true;
   }
 
-  private pack(few: readonly StateKey[]): void {
+  private packed(): PackedMembers {
+    const few = this.members;
+    if (!Array.isArray(few)) return few;
     const packed = new PackedMembers();
     const stored = this.storedEnd;
     for (let i = 0; i < few.length; i += 2) {
       if (i === stored) this.storedEnd = packed.out.length;
       packed.add(few[i], few[i + 1] as number);
     }
+    if (stored === few.length) this.storedEnd = packed.out.length;
     this.members = packed;
+    return packed;
   }
 
   protected clear(): void {
@@ -93,20 +105,11 @@ export class MemberSet extends Container implements StateSet {
 
   protected apply(stored: ByteReader): void {
     while (stored.at < stored.end) {
-      for (const end = enterBinary(stored); stored.at < end; ) this.applyMember(stored);
+      const end = enterBinary(stored);
+      while (stored.at < end && Array.isArray(this.members))
+        this.insert(readValue(stored) as StateKey, readValue(stored) as number);
+      if (stored.at < end) this.packed().addPacked(stored.bytes, stored.skip(end - stored.at), end);
       skipValue(stored);
     }
-  }
-
-  private applyMember(stored: ByteReader): void {
-    const { members } = this;
-    if (Array.isArray(members)) {
-      this.insert(readValue(stored) as StateKey, readValue(stored) as number);
-      return;
-    }
-    const start = stored.at;
-    skipValue(stored);
-    skipValue(stored);
-    members.addStored(stored.bytes, start, stored.at);
   }
 }

@@ -1,6 +1,6 @@
+import { ByteWriter, hashBytes } from '../../runtime/encoding/bytes.ts';
+import { writeKey } from '../../runtime/encoding/values.ts';
 import type { StateKey } from '../../runtime/state.ts';
-import { ByteWriter, hashBytes } from '../encoding/bytes.ts';
-import { writeKey } from '../encoding/values.ts';
 import type { RunBuilder } from '../tree/run.ts';
 import type { Fragment, Probe } from '../tree/search.ts';
 

@@ -1,7 +1,7 @@
+import type { ByteWriter } from '../../runtime/encoding/bytes.ts';
+import { readValue, writeValue } from '../../runtime/encoding/values.ts';
 import type { StateKey, StateTable } from '../../runtime/state.ts';
 import type { Value } from '../../runtime/values.ts';
-import type { ByteWriter } from '../encoding/bytes.ts';
-import { readValue, writeValue } from '../encoding/values.ts';
 import { FIRST, REPLACES } from '../tree/run.ts';
 import type { Fragment } from '../tree/search.ts';
 import { DECODED_GROWTH, keyMemory, type Slot, Space } from './space.ts';

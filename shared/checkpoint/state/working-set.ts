@@ -1,6 +1,6 @@
+import { ByteWriter } from '../../runtime/encoding/bytes.ts';
 import type { State } from '../../runtime/state.ts';
 import type { Value } from '../../runtime/values.ts';
-import { ByteWriter } from '../encoding/bytes.ts';
 import { type Run, RunBuilder } from '../tree/run.ts';
 import { allSettled } from '../tree/search.ts';
 import { Collection } from './collection.ts';

@@ -10,7 +10,7 @@ import {
   waitUntilTableExists,
 } from '@aws-sdk/client-dynamodb';
 import { JobError, messageOf, UsageError } from '../../common/errors.ts';
-import { damaged } from '../encoding/envelope.ts';
+import { damaged } from '../envelope.ts';
 import { checkItem, checkKey, type Store, type StoredItem } from '../store.ts';
 import { JOB_ITEM, JOB_SEPARATOR, JOBS_INDEX, JOBS_INDEX_KEY, PARTITION_KEY } from './dynamodb-schema.ts';
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { JobError, messageOf } from '../../common/errors.ts';
-import { damaged } from '../encoding/envelope.ts';
+import { damaged } from '../envelope.ts';
 import { checkItem, checkKey, type Store, type StoredItem } from '../store.ts';
 
 const POINTER = 'current.';

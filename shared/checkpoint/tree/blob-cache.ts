@@ -1,5 +1,5 @@
+import { decodeValue, encodeValue } from '../../runtime/encoding/values.ts';
 import type { BlobRef, Chunks, ChunkWriter } from '../chunks.ts';
-import { decodeValue, encodeValue } from '../encoding/values.ts';
 import { Filter } from './filter.ts';
 import {
   bytesOf,

@@ -1,5 +1,5 @@
 import { type ChunkWriter, MissingChunk } from '../chunks.ts';
-import { Damaged } from '../encoding/envelope.ts';
+import { Damaged } from '../envelope.ts';
 import type { BlobCache } from './blob-cache.ts';
 import { mergeRuns, splitRun, withoutSpaces } from './merge.ts';
 import { branchOf, bytesOf, type ChildrenRef, EMPTY_NODE, FANOUT, MAX_DEPTH, type Node, type RunRef } from './node.ts';

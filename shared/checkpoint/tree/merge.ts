@@ -1,5 +1,5 @@
-import { ByteReader, ByteWriter, hashBytes, sameBytes, tableSize } from '../encoding/bytes.ts';
-import { GONE, skipValue } from '../encoding/values.ts';
+import { ByteReader, ByteWriter, hashBytes, sameBytes, tableSize } from '../../runtime/encoding/bytes.ts';
+import { GONE, skipValue } from '../../runtime/encoding/values.ts';
 import { branchOf, FANOUT } from './node.ts';
 import { Entry, FIRST, REPLACES, type Run, RunBuilder, type Section } from './run.ts';
 

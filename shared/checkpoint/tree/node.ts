@@ -1,6 +1,6 @@
+import { Malformed } from '../../runtime/encoding/bytes.ts';
 import type { Value } from '../../runtime/values.ts';
 import type { BlobRef } from '../chunks.ts';
-import { Malformed } from '../encoding/bytes.ts';
 
 export const FANOUT = 16;
 /** A 30-bit hash has seven whole digits. */

@@ -1,5 +1,5 @@
-import { ByteReader, ByteWriter, hashBytes, Malformed, sameBytes, tableSize } from '../encoding/bytes.ts';
-import { readValue, writeValue } from '../encoding/values.ts';
+import { ByteReader, ByteWriter, hashBytes, Malformed, sameBytes, tableSize } from '../../runtime/encoding/bytes.ts';
+import { readValue, writeValue } from '../../runtime/encoding/values.ts';
 
 /** The entry holds the key's whole content; an empty one deletes the key. Without it, it patches a collection. */
 export const REPLACES = 1;

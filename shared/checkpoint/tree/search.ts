@@ -1,4 +1,4 @@
-import type { ByteReader } from '../encoding/bytes.ts';
+import type { ByteReader } from '../../runtime/encoding/bytes.ts';
 import type { BlobCache } from './blob-cache.ts';
 import { branchOf, type Node, type RunRef } from './node.ts';
 import { Entry, FIRST, REPLACES, type Run } from './run.ts';

@@ -1,5 +1,6 @@
-import { asBuffer, ByteReader, ByteWriter } from '../../checkpoint/encoding/bytes.ts';
-import { readValue, writeValue } from '../../checkpoint/encoding/values.ts';
+import { asBuffer } from '../../runtime/bytes/utf8.ts';
+import { ByteReader, ByteWriter } from '../../runtime/encoding/bytes.ts';
+import { readValue, writeValue } from '../../runtime/encoding/values.ts';
 import { keyEncoder } from '../../runtime/keys.ts';
 import type { Operator } from '../../runtime/operators/operator.ts';
 import type { StateKey } from '../../runtime/state.ts';

@@ -39,7 +39,7 @@ export class AggregateOperator implements Operator {
     if (!this.batch.combines) return undefined;
     return {
       take: (each) => {
-        for (const { row, summary } of this.batch.groups) each(row, summary);
+        this.batch.send(each);
         this.batch = this.startBatch();
       },
       add: (row, summary) => this.batch.absorb(row, summary as Summary),

@@ -1,4 +1,6 @@
 // A State for operator tests. It holds operators to the contract more strictly than the real stores do.
+import { ByteReader } from '../../../shared/runtime/encoding/bytes.ts';
+import { readValue } from '../../../shared/runtime/encoding/values.ts';
 
 /** A seeded generator of numbers in [0, 1). */
 export function seeded(seed) {
@@ -103,7 +105,14 @@ export class MemoryState {
       const tagged = `${tag} ${typeof member} ${member}`;
       return !collection.members.has(tagged) && !collection.set(tagged, 1);
     };
-    return { ...collections, open: (key) => ({ add: add.bind(null, collections.open(key)) }) };
+    const addAll = (collection, { out }) => {
+      let added = 0;
+      for (const input = new ByteReader(out.view()); input.at < input.end; )
+        if (add(collection, readValue(input), readValue(input))) added++;
+      return added;
+    };
+    const setOf = (collection) => ({ add: add.bind(null, collection), addAll: addAll.bind(null, collection) });
+    return { ...collections, open: (key) => setOf(collections.open(key)) };
   }
 
   logs(name) {

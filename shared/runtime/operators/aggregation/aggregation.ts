@@ -2,13 +2,14 @@ import type { Row, Sign, Value } from '../../values.ts';
 import type { OperatorContext } from '../operator.ts';
 import type { AggregateCall } from '../specs.ts';
 import { type PreparedCall, prepareCall } from './calls.ts';
-import { trackerFor } from './choose-tracker.ts';
+import { addDistinctSet, trackerFor } from './choose-tracker.ts';
+import { DistinctCount, type Gathered } from './distinct-count.ts';
 import { compileFolding, type Folding } from './folding.ts';
 import type { Bag, BagSpec, Tracker } from './tracker.ts';
 
 /**
  * Sums up some rows: [net number of rows, slot 0, slot 1, ...]. A merged call's slot holds its accumulator. A tracked call's
- * holds a log: its values in order, or if the input retracts, [values added, values removed].
+ * holds a log: its values in order, or if the input retracts, [values added, values removed]. A counted call's holds what it has `Gathered`.
  */
 export type Summary = Value[];
 
@@ -18,8 +19,13 @@ export type Entry = Value[];
 export interface PlacedCall extends PreparedCall {
   /** Where it is in a summary or entry. */
   readonly index: number;
-  /** Absent for a merged call. */
-  readonly tracker: Tracker | undefined;
+  /** A tracked call has a `tracker`, a counted one a `counter`, and a merged one neither. */
+  readonly tracker?: Tracker;
+  readonly counter?: DistinctCount;
+}
+
+interface CountedCall extends PlacedCall {
+  readonly counter: DistinctCount;
 }
 
 export interface TrackedCall extends PlacedCall {
@@ -42,6 +48,7 @@ export class Aggregation {
   readonly retracts: boolean;
   readonly createSummary: Folding['createSummary'];
   readonly fold: Folding['fold'];
+  private readonly counted: readonly CountedCall[];
   private readonly blank: Entry;
 
   constructor(calls: readonly AggregateCall[], context: OperatorContext, retracts: boolean, mode: AggregationMode) {
@@ -49,14 +56,17 @@ export class Aggregation {
     this.calls = calls.map((call, i) => {
       const slot = context.slots[i];
       const prepared = prepareCall(call, context, retracts);
-      if (merges(prepared, mode)) return { ...prepared, index: slot + 1, tracker: undefined };
+      const place = { index: slot + 1, tracker: undefined, counter: undefined };
+      if (merges(prepared, mode)) return { ...prepared, ...place };
+      if (call.fn === 'count' && call.distinct && !retracts && mode === 'groups')
+        return { ...prepared, ...place, counter: new DistinctCount(addDistinctSet(this.bags), slot) };
       const tracked = mode === 'sliding' ? prepareCall(call, context, true) : prepared;
-      const tracker = trackerFor(tracked, slot, this.bags);
-      return { ...tracked, index: slot + 1, tracker };
+      return { ...tracked, ...place, tracker: trackerFor(tracked, slot, this.bags) };
     });
     // User code may throw, so it goes first, while the row has left no other trace.
     const inOrder = this.calls.toSorted((a, b) => Number(b.user) - Number(a.user));
-    this.merged = inOrder.filter((call) => !call.tracker);
+    this.merged = inOrder.filter((call) => !call.tracker && !call.counter);
+    this.counted = inOrder.filter((call): call is CountedCall => call.counter !== undefined);
     this.tracked = inOrder.filter((call): call is TrackedCall => call.tracker !== undefined);
     const width = Math.max(0, ...this.calls.map(({ index }) => index)) + 1;
     this.blank = Array.from({ length: width }, (_, i) => (i === 0 ? 0 : null));
@@ -85,9 +95,26 @@ export class Aggregation {
     return into;
   }
 
+  /** Turns a summary of insertions into a plain value, for another worker to `absorb`. */
+  send(summary: Summary): Value {
+    for (const { index, counter } of this.counted) summary[index] = counter.send(summary[index] as Gathered);
+    return summary;
+  }
+
+  /** Adds what was sent for some later rows to a summary. */
+  absorb(into: Summary, sent: Summary): void {
+    for (const { index } of this.tracked) {
+      const log = into[index] as Value[];
+      for (const value of sent[index] as Value[]) log.push(value);
+    }
+    for (const { index, counter } of this.counted)
+      into[index] = counter.absorb(into[index] as Gathered, sent[index]) as Value;
+    this.merge(into, sent);
+  }
+
   /** Applies a summary to a group. Additions go first, so that nothing is removed before it is there. */
   apply(entry: Entry, summary: Summary, bags: readonly Bag[]): void {
-    const { tracked } = this;
+    const { tracked, counted } = this;
     for (let i = 0; i < tracked.length; i++) {
       const log = summary[tracked[i].index] as Value[];
       if (this.retracts) {
@@ -96,6 +123,11 @@ export class Aggregation {
       } else {
         track(tracked[i], entry, log, 1, bags);
       }
+    }
+    for (let i = 0; i < counted.length; i++) {
+      const { index, counter } = counted[i];
+      const added = counter.countNew(summary[index] as Gathered, bags);
+      if (added > 0) entry[index] = ((entry[index] ?? 0) as number) + added;
     }
     this.merge(entry, summary);
   }

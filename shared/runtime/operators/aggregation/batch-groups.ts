@@ -45,14 +45,15 @@ export class BatchGroups {
     return !this.keepsRows && !retracts && !merged.some(({ accumulator, user }) => user || accumulator.rowByRow);
   }
 
-  /** Takes in the summary of some later rows of one group. */
+  /** Gives each group's first row and summary, for another worker to `absorb`. The groups are then spent. */
+  send(each: (row: Row, summary: Value) => void): void {
+    for (const { row, summary } of this.groups) each(row, this.aggregation.send(summary));
+  }
+
+  /** Takes in what was sent for some later rows of one group. */
   absorb(row: Row, later: Summary): void {
     const group = this.groupOf(row);
-    for (const { index } of this.aggregation.tracked) {
-      const log = group.summary[index] as Value[];
-      for (const value of later[index] as Value[]) log.push(value);
-    }
-    this.aggregation.merge(group.summary, later);
+    this.aggregation.absorb(group.summary, later);
     group.size += later[0] as number;
   }
 

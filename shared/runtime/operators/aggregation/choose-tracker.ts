@@ -22,8 +22,13 @@ export function trackerFor(call: PreparedCall, slot: number, bags: BagSpec[]): T
   }
   const inner = plainTracker(call, addBag);
   if (call.retracts) return countedDistinct(inner, addBag('distinct'));
+  return firstArrivals(inner, addDistinctSet(bags), slot);
+}
+
+/** Gives its place among `bags`. */
+export function addDistinctSet(bags: BagSpec[]): number {
   if (!bags.includes(DISTINCT_VALUES)) bags.push(DISTINCT_VALUES);
-  return firstArrivals(inner, bags.indexOf(DISTINCT_VALUES), slot);
+  return bags.indexOf(DISTINCT_VALUES);
 }
 
 function plainTracker(call: PreparedCall, addBag: (name: string) => number): Tracker {

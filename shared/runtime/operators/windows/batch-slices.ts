@@ -45,7 +45,7 @@ export class BatchSlices {
     if (!this.createGroups().combines) return undefined;
     return {
       take: (each) => {
-        for (const { groups } of this.slices.values()) for (const { row, summary } of groups) each(row, summary);
+        for (const groups of this.slices.values()) groups.send(each);
         this.clear();
       },
       add: (row, summary) => this.groupsAt(row[this.spec.time.column] as Long).absorb(row, summary as Summary),

@@ -1,13 +1,13 @@
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ByteReader, hashBytes } from '../../../shared/checkpoint/encoding/bytes.ts';
-import { seal, unseal } from '../../../shared/checkpoint/encoding/envelope.ts';
-import { decodeValue, encodeValue, skipValue } from '../../../shared/checkpoint/encoding/values.ts';
-import { decodeRecord, encodeRecord } from '../../../shared/checkpoint/record.ts';
-import { MemoryStore } from '../../../shared/checkpoint/stores/memory.ts';
-import { JobError } from '../../../shared/common/errors.ts';
-import { opened, range, seeded, TINY_LIMITS } from '../support.ts';
+import { seal, unseal } from '../../shared/checkpoint/envelope.ts';
+import { decodeRecord, encodeRecord } from '../../shared/checkpoint/record.ts';
+import { MemoryStore } from '../../shared/checkpoint/stores/memory.ts';
+import { JobError } from '../../shared/common/errors.ts';
+import { ByteReader, hashBytes } from '../../shared/runtime/encoding/bytes.ts';
+import { decodeValue, encodeValue, skipValue } from '../../shared/runtime/encoding/values.ts';
+import { opened, range, seeded, TINY_LIMITS } from './support.ts';
 
 const codeUnit = fc.nat(0xffff).map((code) => String.fromCharCode(code));
 const { value } = fc.letrec((tie) => ({

@@ -1,7 +1,8 @@
 import { promisify } from 'node:util';
 import { constants, crc32, deflateRaw, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { JobError } from '../../common/errors.ts';
-import { asBuffer, Malformed } from './bytes.ts';
+import { JobError } from '../common/errors.ts';
+import { asBuffer } from '../runtime/bytes/utf8.ts';
+import { Malformed } from '../runtime/encoding/bytes.ts';
 
 const FORMAT_VERSION = 1;
 const PLAIN = 0;

@@ -10,8 +10,6 @@ export class Malformed extends JobError {
 /** Below this, a loop copies faster than a call into the runtime. */
 const SHORT_COPY = 48;
 
-export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-
 export class ByteWriter {
   bytes: Buffer;
   length = 0;

@@ -1,6 +1,6 @@
-import { asciiText, type RawBuffer } from '../../runtime/bytes/ascii.ts';
-import type { StateKey } from '../../runtime/state.ts';
-import type { Value } from '../../runtime/values.ts';
+import { asciiText, type RawBuffer } from '../bytes/ascii.ts';
+import type { StateKey } from '../state.ts';
+import type { Value } from '../values.ts';
 import { ByteReader, ByteWriter, Malformed } from './bytes.ts';
 
 const NULL = 0;
@@ -173,6 +173,13 @@ function readText(input: ByteReader, count: number, encoding: BufferEncoding): s
 export function enterBinary(input: ByteReader): number {
   if (input.byte() !== BINARY) throw new Malformed();
   return input.varint() + input.at;
+}
+
+/** As `skipValue`, but short enough for V8 to inline. */
+export function skipKey(input: ByteReader): void {
+  const tag = input.bytes[input.at];
+  if (tag >= SMALL_INTEGER) input.skip(tag >= SHORT_ASCII ? tag - SHORT_ASCII + 1 : 1);
+  else skipValue(input);
 }
 
 /** Steps over a value, or `GONE`, without building it. */
