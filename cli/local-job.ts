@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Store } from '../shared/checkpoint/store.ts';
 import { messageOf } from '../shared/common/errors.ts';
+import { paceGarbageCollection } from '../shared/common/garbage.ts';
 import type { Compilation } from '../shared/compiler/compile.ts';
 import { compileFile } from '../shared/compiler/compile-file.ts';
 import { loadJob } from '../shared/compiler/load.ts';
@@ -125,6 +126,7 @@ export class LocalJob {
             store,
           )
         : undefined;
+    const progress = progressObserver((query) => (this.#oneOfSeveral ? `${job.name}/${query}` : query));
     const harness = new Harness({
       crew,
       runnable: { ...runnable, job },
@@ -132,7 +134,13 @@ export class LocalJob {
       clock: REAL_CLOCK,
       signal,
       batchRows: flags.batchRows,
-      observer: activity.watching(progressObserver((query) => (this.#oneOfSeveral ? `${job.name}/${query}` : query))),
+      observer: activity.watching({
+        ...progress,
+        batch(report) {
+          paceGarbageCollection();
+          return progress.batch(report);
+        },
+      }),
       standIns: standIns(inputs, flags.print ? print : undefined),
     });
     const over = new AbortController();

@@ -1,5 +1,5 @@
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { getHeapStatistics } from 'node:v8';
+import { collectGarbage } from './garbage.ts';
 
 /** The batch in hand will not fit the time or memory that is left. Nothing durable has been written for it. */
 export class BatchTooLarge extends Error {}
@@ -16,8 +16,7 @@ export function checkMemory(coming = 0): void {
   const heapIsOver = (share: number): boolean => getHeapStatistics().used_heap_size + coming > heapBytes() * share;
   if (!heapIsOver(0.85)) return;
   // Much of it may be garbage.
-  setFlagsFromString('--expose-gc');
-  runInNewContext('gc')();
+  collectGarbage();
   if (heapIsOver(0.7))
     throw new BatchTooLarge(`it needs more than this process's ${Math.round(heapBytes() / MB)} MB of heap`);
 }
@@ -33,4 +32,22 @@ export function allocating(bytes = ROW_BYTES): void {
   if (unchecked < BYTES_BETWEEN_CHECKS) return;
   unchecked = 0;
   checkMemory(bytes);
+}
+
+/** Counts what an operator keeps off the heap until its batch ends. It must fit the same memory, and so must its stored copy. */
+export class OffHeapMeter {
+  #bytes = 0;
+  #checkAt = BYTES_BETWEEN_CHECKS;
+
+  add(bytes: number): void {
+    this.#bytes += bytes;
+    if (this.#bytes < this.#checkAt) return;
+    this.#checkAt = this.#bytes + BYTES_BETWEEN_CHECKS;
+    checkMemory(2 * this.#bytes);
+  }
+
+  clear(): void {
+    this.#bytes = 0;
+    this.#checkAt = BYTES_BETWEEN_CHECKS;
+  }
 }

@@ -1,4 +1,5 @@
 import { DataError } from '../common/errors.ts';
+import { collectYoungGarbage } from '../common/garbage.ts';
 import type { Consume } from '../connectors/connector.ts';
 import { SourceRecord } from '../runtime/record.ts';
 import type { State } from '../runtime/state.ts';
@@ -16,6 +17,7 @@ import { slotsOf } from './state-layout.ts';
 import { EventTimeTracker } from './watermarks.ts';
 
 const ROWS_BETWEEN_CHECKS = 2 ** 13;
+const LARGE_BATCH_ROWS = 10_000;
 
 export interface PipelineSettings {
   readonly runnable: RunnableJob;
@@ -89,7 +91,9 @@ export class Pipeline {
     for (const [index, tracker] of this.trackers.entries()) {
       tracker.begin(progress.watermarks[index], latest, query.watermarks[index].wallClock);
     }
+    const followsLarge = this.#work.rows >= LARGE_BATCH_ROWS;
     this.#work = this.#newWork(!progress.started, bad, check);
+    if (followsLarge) collectYoungGarbage();
     environment.malformed = (reason) => {
       if (runnable.job.settings.badRecords) throw new DataError(reason);
       this.#work.bad.note(() => this.#describe(reason, []));
