@@ -1,3 +1,4 @@
+import type { ByteWriter } from './encoding/bytes.ts';
 import type { PackedMembers } from './encoding/packed-members.ts';
 import type { Value } from './values.ts';
 
@@ -55,8 +56,8 @@ export interface StateLogs<V extends Value> {
   trim(key: StateKey, count: number): void;
   /** Empties the key's log. The key need not be loaded. */
   drop(key: StateKey): void;
-  /** The key need not be loaded, and must not be used again in this batch. */
-  append(key: StateKey, value: V): void;
+  /** `write` gives one value in its stored form. The key need not be loaded, and must not be used again in this batch. */
+  append(key: StateKey, write: (out: ByteWriter) => void): void;
 }
 
 export interface StateCollection<V extends Value> {

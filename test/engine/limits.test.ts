@@ -34,6 +34,20 @@ test.each([
     '{"n":99999}',
     'heap',
   ],
+  [
+    'many groups of many distinct values',
+    spark(`select x, count(distinct y) from t lateral view explode(sequence(1, n)) p as x
+      lateral view explode(sequence(1, n)) q as y group by x`),
+    '{"n":99999}',
+    'heap',
+  ],
+  [
+    'rows of rows in a join',
+    spark(`select y from (select n, y from t lateral view explode(sequence(1, n)) p as x
+      lateral view explode(sequence(1, n)) q as y) a join t b on a.y = b.n`).replace('Update', 'Append'),
+    '{"n":99999}',
+    'heap',
+  ],
 ])('%s is refused in one line', async (_, script, input, cause) => {
   const { code, stderr } = await run(script, input);
   expect([code, stderr]).toEqual([1, expect.stringMatching(new RegExp(`(^|\n)error: .*${cause}.*\n$`))]);

@@ -96,14 +96,18 @@ export class Collection<V extends Value> extends Container implements StateColle
 
   protected apply(changes: ByteReader): void {
     this.cache = undefined;
-    while (changes.at < changes.end) {
-      // A collection is loaded whole, however large it has grown.
-      allocating();
-      const member = readValue(changes) as StateKey;
-      if (changes.bytes[changes.at] === GONE) {
-        changes.at++;
-        this.members.delete(member);
-      } else this.members.set(member, readValue(changes) as V);
-    }
+    applyMembers(changes, this.members);
+  }
+}
+
+export function applyMembers<K extends StateKey, V extends Value>(changes: ByteReader, members: Map<K, V>): void {
+  while (changes.at < changes.end) {
+    // A collection is loaded whole, however large it has grown.
+    allocating();
+    const member = readValue(changes) as K;
+    if (changes.bytes[changes.at] === GONE) {
+      changes.at++;
+      members.delete(member);
+    } else members.set(member, readValue(changes) as V);
   }
 }

@@ -1,9 +1,10 @@
-import { ByteWriter } from '../../runtime/encoding/bytes.ts';
+import { ByteReader, ByteWriter } from '../../runtime/encoding/bytes.ts';
 import { GONE, readValue, writeKey, writeValue } from '../../runtime/encoding/values.ts';
 import type { StateKey, StateLogs } from '../../runtime/state.ts';
 import type { Value } from '../../runtime/values.ts';
 import { FIRST, REPLACES, type RunBuilder } from '../tree/run.ts';
 import type { Fragment } from '../tree/search.ts';
+import { applyMembers } from './collection.ts';
 import { DECODED_GROWTH, keyMemory, type Slot, Space, storedBytesOf } from './space.ts';
 
 const LOG_BYTES = 250;
@@ -20,31 +21,39 @@ interface Log<V> extends Slot {
 /** A log is stored as a collection, in which each value is named by the version of the state that it was added to. */
 export class Logs<V extends Value> extends Space<Log<V>> implements StateLogs<V> {
   /** Values that go straight to storage, so that a log that is only written takes no memory. */
-  private passing: { keys: StateKey[]; values: V[]; flags: number[] } = { keys: [], values: [], flags: [] };
+  private readonly passing = new ByteWriter();
+  /** For each of those entries: where its key ends, where its payload ends, and its flags. */
+  private passingMarks: number[] = [];
 
   override get inUse(): boolean {
-    return super.inUse || this.passing.keys.length > 0;
+    return super.inUse || this.passing.length > 0;
   }
 
   override get hasChanges(): boolean {
-    return super.hasChanges || this.passing.keys.length > 0;
+    return super.hasChanges || this.passing.length > 0;
   }
 
   read(key: StateKey): readonly V[] {
     return this.loaded(key).values;
   }
 
-  append(key: StateKey, value: V): void {
+  append(key: StateKey, write: (out: ByteWriter) => void): void {
+    const { passing } = this;
     const log = this.slots.get(key);
     const isLoaded = log !== undefined && this.isLoaded(log);
     if (isLoaded && (log.dirty || log.values.length > 0)) {
-      log.values = [...log.values, value];
+      const start = passing.length;
+      write(passing);
+      log.values = [...log.values, readValue(new ByteReader(passing.bytes, start, passing.length)) as V];
+      passing.length = start;
       this.markChanged(log);
       return;
     }
-    this.passing.keys.push(key);
-    this.passing.values.push(value);
-    this.passing.flags.push(isLoaded && log.storedBytes === 0 ? FIRST : 0);
+    writeKey(passing, key);
+    const keyEnd = passing.length;
+    writeKey(passing, this.backing.version());
+    write(passing);
+    this.passingMarks.push(keyEnd, passing.length, isLoaded && log.storedBytes === 0 ? FIRST : 0);
     this.keptAll = false;
     if (log) log.version = -1;
   }
@@ -66,15 +75,10 @@ export class Logs<V extends Value> extends Space<Log<V>> implements StateLogs<V>
 
   override writeChanges(out: RunBuilder, payload: ByteWriter): void {
     super.writeChanges(out, payload);
-    const { keys, values, flags } = this.passing;
-    const key = new ByteWriter();
-    for (let i = 0; i < keys.length; i++) {
-      key.length = payload.length = 0;
-      writeKey(key, keys[i]);
-      writeKey(payload, this.backing.version());
-      writeValue(payload, values[i]);
-      out.add(key.bytes, 0, key.length, flags[i], 0, payload);
-    }
+    const { bytes } = this.passing;
+    const marks = this.passingMarks;
+    for (let i = 0, start = 0; i < marks.length; start = marks[i + 1], i += 3)
+      out.add(bytes, start, marks[i], marks[i + 2], 0, bytes, marks[i], marks[i + 1]);
   }
 
   protected newSlot(key: StateKey): Log<V> {
@@ -96,16 +100,7 @@ export class Logs<V extends Value> extends Space<Log<V>> implements StateLogs<V>
     log.values = log.names = NONE;
     if (!oldest) return;
     const found = new Map<number, V>();
-    for (let next: Fragment | undefined = oldest; next; next = next.newer) {
-      for (const { payload } = next; payload.at < payload.end; ) {
-        const name = readValue(payload) as number;
-        if (payload.bytes[payload.at] !== GONE) found.set(name, readValue(payload) as V);
-        else {
-          payload.at++;
-          found.delete(name);
-        }
-      }
-    }
+    for (let next: Fragment | undefined = oldest; next; next = next.newer) applyMembers(next.payload, found);
     log.names = [...found.keys()].sort((a, b) => a - b);
     log.values = log.names.map((name) => found.get(name) as V);
   }
@@ -136,6 +131,7 @@ export class Logs<V extends Value> extends Space<Log<V>> implements StateLogs<V>
 
   protected override endBatch(): void {
     super.endBatch();
-    this.passing = { keys: [], values: [], flags: [] };
+    this.passing.reuse();
+    this.passingMarks = [];
   }
 }

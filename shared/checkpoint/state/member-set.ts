@@ -77,8 +77,9 @@ export class MemberSet extends Container implements StateSet {
   private insert(member: StateKey, tag: number): boolean {
     const { members } = this;
     if (!Array.isArray(members)) return members.add(member, tag);
+    const isNan = Number.isNaN(member);
     for (let i = 0; i < members.length; i += 2) {
-      if (members[i + 1] === tag && (members[i] === member || Object.is(members[i], member))) return false;
+      if (members[i + 1] === tag && (isNan ? Number.isNaN(members[i]) : members[i] === member)) return false;
     }
     if (members.push(member, tag) > 2 * FEW) this.packed();
     return true;

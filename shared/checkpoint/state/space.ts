@@ -116,7 +116,7 @@ export abstract class Space<S extends Slot> {
       if (flags === undefined) continue;
       writeKey(key, slot.key);
       const freed = before - slot.storedBytes + (slot.storedBytes === 0 ? key.length : 0);
-      out.add(key.bytes, 0, key.length, flags, freed, payload);
+      out.add(key.bytes, 0, key.length, flags, freed, payload.bytes, 0, payload.length);
     }
   }
 

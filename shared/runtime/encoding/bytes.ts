@@ -9,12 +9,13 @@ export class Malformed extends JobError {
 
 /** Below this, a loop copies faster than a call into the runtime. */
 const SHORT_COPY = 48;
+const FIRST_CAPACITY = 256;
 
 export class ByteWriter {
   bytes: Buffer;
   length = 0;
 
-  constructor(capacity = 256) {
+  constructor(capacity = FIRST_CAPACITY) {
     this.bytes = Buffer.allocUnsafe(capacity);
   }
 
@@ -43,8 +44,14 @@ export class ByteWriter {
   copy(source: Uint8Array, start = 0, end = source.length): void {
     const bytes = this.reserve(end - start);
     if (end - start < SHORT_COPY) for (let from = start, to = this.length; from < end; ) bytes[to++] = source[from++];
-    else bytes.set(source.subarray(start, end), this.length);
+    else bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), this.length);
     this.length += end - start;
+  }
+
+  /** Starts again. Fresh memory is slow to touch, so the buffer stays unless most of it went unused. */
+  reuse(): void {
+    if (this.bytes.length > 8 * this.length + FIRST_CAPACITY) this.bytes = Buffer.allocUnsafe(FIRST_CAPACITY);
+    this.length = 0;
   }
 
   view(): Buffer {

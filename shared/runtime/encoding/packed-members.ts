@@ -1,3 +1,4 @@
+import type { OffHeapMeter } from '../../common/memory-guard.ts';
 import type { StateKey } from '../state.ts';
 import { ByteReader, ByteWriter, hashBytes, sameBytes, tableSize } from './bytes.ts';
 import { skipKey, writeKey, writeSmallInteger } from './values.ts';
@@ -24,9 +25,13 @@ export class PackedMembers {
   private index: Int32Array = NO_INDEX;
   /** The bytes from here on are staged. */
   private settledEnd = 0;
+  private readonly meter: OffHeapMeter | undefined;
+  private meteredBytes = 0;
 
-  constructor(capacity = 8 * FIRST_SLOTS) {
+  constructor(meter?: OffHeapMeter, capacity = 8 * FIRST_SLOTS) {
     this.out = new ByteWriter(capacity);
+    this.meter = meter;
+    this.reportGrowth();
   }
 
   get memoryBytes(): number {
@@ -35,7 +40,7 @@ export class PackedMembers {
 
   /** It has no index until it is added to, and many never are. */
   copy(): PackedMembers {
-    const copy = new PackedMembers(this.out.length);
+    const copy = new PackedMembers(undefined, this.out.length);
     copy.out.copy(this.out.view());
     copy.size = this.size;
     copy.settledEnd = this.settledEnd;
@@ -76,7 +81,13 @@ export class PackedMembers {
       for (let i = 0; i < count; start = blockEnds[i++]) this.keepIfNew(start, blockEnds[i], blockHashes[i]);
     }
     out.length = this.settledEnd;
+    this.reportGrowth();
     return this;
+  }
+
+  private reportGrowth(): void {
+    this.meter?.add(this.memoryBytes - this.meteredBytes);
+    this.meteredBytes = this.memoryBytes;
   }
 
   /** Hashes the next members, and brings their slots into the processor's cache. Gives how many there are. */

@@ -46,7 +46,7 @@ export function writeValue(out: ByteWriter, value: Value): void {
   else if (typeof value === 'boolean') out.byte(value ? TRUE : FALSE);
   else if (typeof value === 'bigint') writeText(out, BIGINT, value.toString(), 'latin1');
   else if (Array.isArray(value)) {
-    writeCounted(out, ARRAY, value.length);
+    beginArray(out, value.length);
     // A hole, as an accumulator slot that was never used leaves, reads back as null.
     for (let i = 0; i < value.length; i++) writeValue(out, value[i] ?? null);
   } else if (value instanceof Map) {
@@ -60,6 +60,9 @@ export function writeValue(out: ByteWriter, value: Value): void {
     out.copy(value);
   } else throw new TypeError(`State can hold only SQL values, not ${Object.prototype.toString.call(value)}`);
 }
+
+/** The caller then writes that many values. */
+export const beginArray = (out: ByteWriter, count: number): void => writeCounted(out, ARRAY, count);
 
 function writeCounted(out: ByteWriter, tag: number, count: number): void {
   out.byte(tag);

@@ -1,5 +1,5 @@
 // A State for operator tests. It holds operators to the contract more strictly than the real stores do.
-import { ByteReader } from '../../../shared/runtime/encoding/bytes.ts';
+import { ByteReader, ByteWriter } from '../../../shared/runtime/encoding/bytes.ts';
 import { readValue } from '../../../shared/runtime/encoding/values.ts';
 
 /** A seeded generator of numbers in [0, 1). */
@@ -125,11 +125,14 @@ export class MemoryState {
       trim(key, count) {
         for (const member of names(key).slice(0, count)) collections.open(key).delete(member);
       },
-      append: (key, value) => {
+      append: (key, write) => {
+        const out = new ByteWriter();
+        write(out);
+        const value = readValue(new ByteReader(out.view()));
         const member = this.#version;
         this.#live.get(name)?.delete(key);
         this.#loaded.get(name)?.delete(key);
-        this.#commits.push(() => entryOf(stored, key, () => new Map()).set(member, copy(value)));
+        this.#commits.push(() => entryOf(stored, key, () => new Map()).set(member, value));
       },
     };
   }

@@ -10,7 +10,7 @@ export interface BatchGroup {
   readonly summary: Summary;
   size: number;
   /** The rows themselves, in place of the summary, when they must be applied one at a time. */
-  readonly changes: [Row, Sign][] | undefined;
+  readonly changes: { readonly rows: Row[]; readonly signs: Sign[] } | undefined;
 }
 
 /** One level for each key column, but only as deep as it takes to tell the groups apart. */
@@ -34,8 +34,10 @@ export class BatchGroups {
 
   add(row: Row, sign: Sign): void {
     const group = this.groupOf(row);
-    if (group.changes) group.changes.push([row, sign]);
-    else this.aggregation.fold(group.summary, row, sign);
+    if (group.changes) {
+      group.changes.rows.push(row);
+      group.changes.signs.push(sign);
+    } else this.aggregation.fold(group.summary, row, sign);
     group.size++;
   }
 
@@ -94,7 +96,8 @@ export class BatchGroups {
   }
 
   private open(row: Row): BatchGroup {
-    const group = { row, summary: this.aggregation.createSummary(), size: 0, changes: this.keepsRows ? [] : undefined };
+    const changes = this.keepsRows ? { rows: [], signs: [] } : undefined;
+    const group = { row, summary: this.aggregation.createSummary(), size: 0, changes };
     this.groups.push(group);
     return group;
   }

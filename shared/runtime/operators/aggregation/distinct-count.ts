@@ -1,3 +1,4 @@
+import { OffHeapMeter } from '../../../common/memory-guard.ts';
 import { asBuffer } from '../../bytes/utf8.ts';
 import { PackedMembers } from '../../encoding/packed-members.ts';
 import { valueKey } from '../../keys.ts';
@@ -19,6 +20,8 @@ export class DistinctCount {
   /** The place of the set among the group's bags. */
   readonly #position: number;
   readonly #tag: number;
+  /** Cleared by `send` and `countNew`, which come when the gathering is over. */
+  readonly #meter = new OffHeapMeter();
 
   constructor(position: number, slot: number) {
     this.#position = position;
@@ -33,6 +36,7 @@ export class DistinctCount {
 
   /** As a value that another worker can `absorb`. */
   send(gathered: Gathered): Value {
+    this.#meter.clear();
     return Array.isArray(gathered) ? gathered : gathered.settle().out.view();
   }
 
@@ -45,6 +49,7 @@ export class DistinctCount {
 
   /** Adds them to the group's set, and gives how many were new to it. */
   countNew(gathered: Gathered, bags: readonly Bag[]): number {
+    this.#meter.clear();
     const seen = bags[this.#position] as StateSet;
     if (!Array.isArray(gathered)) return seen.addAll(gathered.settle());
     let count = 0;
@@ -54,7 +59,7 @@ export class DistinctCount {
 
   #packed(gathered: Gathered): PackedMembers {
     if (!Array.isArray(gathered)) return gathered;
-    const packed = new PackedMembers();
+    const packed = new PackedMembers(this.#meter);
     for (const key of gathered) packed.stage(key, this.#tag);
     return packed;
   }

@@ -45,7 +45,8 @@ export class StoredGroups {
       aggregation.apply(entry, group.summary, bags);
       return;
     }
-    for (const [row, sign] of group.changes) {
+    for (const [i, row] of group.changes.rows.entries()) {
+      const sign = group.changes.signs[i];
       // What it retracts has expired, or was never taken in.
       if (sign < 0 && entry[0] === 0) continue;
       const summary = aggregation.createSummary();

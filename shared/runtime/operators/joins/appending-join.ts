@@ -1,7 +1,10 @@
+import type { ByteWriter } from '../../encoding/bytes.ts';
+import { PackedRows } from '../../encoding/packed-rows.ts';
+import { beginArray, writeValue } from '../../encoding/values.ts';
 import type { StateKey, StateLogs } from '../../state.ts';
 import type { Row } from '../../values.ts';
 import { Expiry } from '../expiry.ts';
-import { KeyedBatch } from '../keyed-batch.ts';
+import { BatchKeys } from '../keyed-batch.ts';
 import type { Operator, OperatorContext } from '../operator.ts';
 import type { JoinSpec } from '../specs.ts';
 import { JoinKeys, Pairing, widthsOf } from './pairing.ts';
@@ -22,7 +25,10 @@ export class AppendingJoin implements Operator {
   readonly #keys: JoinKeys;
   readonly #logs: readonly StateLogs<Arrivals>[];
   readonly #expiry: Expiry | undefined;
-  #batch = new KeyedBatch();
+  readonly #rows = new PackedRows();
+  #batch = new BatchKeys();
+  /** For each row, its list: twice its key's place, plus its side. So `list ^ 1` is the list that it can match. */
+  #lists: number[] = [];
 
   constructor(spec: JoinSpec, context: OperatorContext) {
     this.#ttl = spec.ttl;
@@ -34,42 +40,59 @@ export class AppendingJoin implements Operator {
   }
 
   push(side: number, row: Row): void {
-    if (this.#keys.canMatch(side, row)) this.#batch.add(this.#keys.of(side, row), row, 1, side);
+    if (!this.#keys.canMatch(side, row)) return;
+    this.#rows.add(row);
+    this.#lists.push(2 * this.#batch.placeOf(this.#keys.of(side, row)) + side);
   }
 
   async flush(): Promise<void> {
-    const { keys, rows, places, inputs } = this.#batch;
-    this.#batch = new KeyedBatch();
+    const { keys } = this.#batch;
+    const fresh = new RowLists(this.#lists, 2 * keys.length);
+    this.#batch = new BatchKeys();
+    this.#lists = [];
     const stamp = this.#expiry ? this.#context.environment.clock : 0;
     for (const key of (await this.#expiry?.advance(keys)) ?? []) for (const logs of this.#logs) logs.drop(key);
 
-    // For each key, a bit for each side that is to be read.
-    const wanted = new Uint8Array(keys.length).fill(this.#expiry ? 3 : 0);
-    for (let i = 0; i < rows.length; i++) wanted[places[i]] |= 2 >> inputs[i];
-    const held: (readonly Arrivals[])[][] = [];
+    const held = new Array<readonly Arrivals[]>(2 * keys.length).fill(NONE);
     for (const [side, logs] of this.#logs.entries()) {
-      const isWanted = (place: number): boolean => (wanted[place] & (1 << side)) !== 0;
-      await logs.load(keys.filter((_, place) => isWanted(place)));
-      held.push(keys.map((key, place) => (isWanted(place) ? this.#unexpired(logs, key, stamp) : NONE)));
+      const places: number[] = [];
+      for (let place = 0; place < keys.length; place++)
+        if (this.#expiry || fresh.sizes[(2 * place + side) ^ 1] > 0) places.push(place);
+      await logs.load(places.map((place) => keys[place]));
+      for (const place of places) held[2 * place + side] = this.#unexpired(logs, keys[place], stamp);
     }
+    this.#pair(fresh, held);
+    this.#store(keys, fresh, stamp);
+    this.#rows.clear();
+  }
 
-    const fresh = this.#logs.map(() => keys.map((): Row[] | undefined => undefined));
-    for (let i = 0; i < rows.length; i++) {
-      const side = inputs[i];
-      const place = places[i];
-      const row = rows[i];
-      const earlier = held[1 - side][place];
-      for (let at = 0; at < earlier.length; at++) this.#probe(side, row, earlier[at][1]);
-      this.#probe(side, row, fresh[1 - side][place] ?? NONE);
-      const own = fresh[side][place];
-      if (own) own.push(row);
-      else fresh[side][place] = [row];
+  /** Pairs each row with those that came before it. A row that meets none is never decoded. */
+  #pair({ lists, first, next }: RowLists, held: readonly (readonly Arrivals[])[]): void {
+    const decoded = new Array<Row | undefined>(lists.length);
+    for (let i = 0; i < lists.length; i++) {
+      const side = lists[i] & 1;
+      const earlier = held[lists[i] ^ 1];
+      let other = first[lists[i] ^ 1];
+      if (earlier.length === 0 && other > i) continue;
+      const row = this.#rows.at(i);
+      for (let at = 0; at < earlier.length; at++) for (const old of earlier[at][1]) this.#probe(side, row, old);
+      for (; other < i; other = next[other]) {
+        decoded[other] ??= this.#rows.at(other);
+        this.#probe(side, row, decoded[other] as Row);
+      }
     }
-    for (const [side, logs] of this.#logs.entries()) {
-      fresh[side].forEach((own, place) => {
-        if (own) logs.append(keys[place], [stamp, own]);
-      });
-    }
+  }
+
+  #store(keys: readonly StateKey[], { first, next, sizes }: RowLists, stamp: number): void {
+    let list = 0;
+    const writeArrivals = (out: ByteWriter): void => {
+      beginArray(out, 2);
+      writeValue(out, stamp);
+      beginArray(out, sizes[list]);
+      for (let i = first[list]; i < next.length; i = next[i]) this.#rows.write(i, out);
+    };
+    for (; list < sizes.length; list++)
+      if (sizes[list] > 0) this.#logs[list & 1].append(keys[list >> 1], writeArrivals);
   }
 
   /** A busy key never expires as a whole, so its old rows go batch by batch. Those with no stamp go with the first that has one. */
@@ -82,9 +105,29 @@ export class AppendingJoin implements Operator {
     return logs.read(key);
   }
 
-  #probe(side: number, row: Row, others: readonly Row[]): void {
-    const pairing = this.#pairing;
-    for (let i = 0; i < others.length; i++)
-      if (pairing.holds(side, row, others[i])) pairing.emitPair(side, row, others[i], 1);
+  #probe(side: number, row: Row, other: Row): void {
+    if (this.#pairing.holds(side, row, other)) this.#pairing.emitPair(side, row, other, 1);
+  }
+}
+
+/** Links the rows of each list in order of arrival. The number of rows stands for "no more". */
+class RowLists {
+  /** By row. */
+  readonly lists: readonly number[];
+  readonly next: Int32Array;
+  /** By list. */
+  readonly first: Int32Array;
+  readonly sizes: Int32Array;
+
+  constructor(lists: readonly number[], count: number) {
+    this.lists = lists;
+    this.next = new Int32Array(lists.length);
+    this.first = new Int32Array(count).fill(lists.length);
+    this.sizes = new Int32Array(count);
+    for (let i = lists.length - 1; i >= 0; i--) {
+      this.next[i] = this.first[lists[i]];
+      this.first[lists[i]] = i;
+      this.sizes[lists[i]]++;
+    }
   }
 }

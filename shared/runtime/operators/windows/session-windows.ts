@@ -82,13 +82,15 @@ export class SessionWindows extends Windowing {
     const awaited = wasStored && !woken ? sessions[0].end : Infinity;
 
     const changed: Session[] = [];
-    for (const [row, sign] of group?.changes ?? []) {
+    const { rows = [], signs = [] } = group?.changes ?? {};
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
       try {
         const session = this.place(store, sessions, row, closed.previous, keyValues);
         if (!session) continue;
         if (!session.fresh) changed.push(session);
         session.fresh ??= this.aggregation.createSummary();
-        this.aggregation.fold(session.fresh, row, sign);
+        this.aggregation.fold(session.fresh, row, signs[i]);
       } catch (error) {
         this.context.failed(error, row);
       }
