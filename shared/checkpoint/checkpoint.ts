@@ -2,14 +2,15 @@ import type { State } from '../runtime/state.ts';
 import type { ChunkWriter } from './chunks.ts';
 import { decodeDelta, encodeDelta } from './delta.ts';
 import { parsing } from './envelope.ts';
-import { EMPTY_RUN, type Head, newToken } from './head.ts';
+import { type Head, newToken } from './head.ts';
 import { Protocol } from './protocol.ts';
 import { spacePrefix, WorkingSet } from './state/working-set.ts';
 import type { Store } from './store.ts';
 import { BlobCache } from './tree/blob-cache.ts';
-import { Compaction, DEFAULT_LIMITS, type TreeLimits, weightOf } from './tree/compaction.ts';
+import { Compaction, DEFAULT_LIMITS, DISK_LIMITS, type TreeLimits, weightOf } from './tree/compaction.ts';
 import { mergeRuns, withoutSpaces } from './tree/merge.ts';
 import { bytesOf } from './tree/node.ts';
+import { EMPTY_RUN } from './tree/run.ts';
 import { Search, type Snapshot } from './tree/search.ts';
 
 export { Fenced } from './fenced.ts';
@@ -40,10 +41,12 @@ export class Checkpoint<Progress> {
   private dropped: string[] = [];
   /** The tokens of the deltas that were taken, until the head shows what became of them. */
   private taken: number[] = [];
+  /** Whether the tree has been written in a backlog, and not drained since. */
+  private gathering = false;
 
   constructor(store: Store, key: string, { cacheBytes = DEFAULT_CACHE_BYTES, limits }: CheckpointOptions = {}) {
     this.protocol = new Protocol(store, key);
-    this.limits = limits ?? DEFAULT_LIMITS;
+    this.limits = limits ?? (store.cheapBytes ? DISK_LIMITS : DEFAULT_LIMITS);
     this.blobBudget = cacheBytes * (1 - DECODED_SHARE);
     this.blobs = new BlobCache(this.protocol.chunks, this.blobBudget);
     this.working = new WorkingSet(
@@ -171,12 +174,9 @@ export class Checkpoint<Progress> {
       const drops = this.dropped.length > 0 && bytesOf(root) > 0;
       const overflows = weightOf(inline.bytes.length, inline.dead) > this.limits.inlineBytes;
       const tokens = deltas.map((delta) => delta.token);
-      await this.write(
-        progress,
-        false,
-        tokens,
-        drops || overflows ? (writer) => this.compact(writer, next, inBacklog) : next,
-      );
+      const compacts = drops || overflows || (this.gathering && !inBacklog);
+      await this.write(progress, false, tokens, compacts ? (writer) => this.compact(writer, next, inBacklog) : next);
+      if (compacts) this.gathering = inBacklog;
       // Workers may have changed the same collections, so then even what was written here has to catch up.
       this.working.settle(deltas.length > 0 ? before : next.version);
       if (deltas.length > 0) this.foreignVersion = next.version;
@@ -192,13 +192,14 @@ export class Checkpoint<Progress> {
     { version, inline, root }: Snapshot,
     inBacklog: boolean,
   ): Promise<Snapshot> {
-    const compaction = new Compaction(this.blobs, writer, this.limits);
+    const compaction = new Compaction(this.blobs, writer, this.limits, inBacklog);
     let node = root;
     if (this.dropped.includes('')) node = await compaction.dropAll(node);
     else if (this.dropped.length > 0) node = await compaction.dropSpaces(node, this.isDropped);
     // The insertion may have to read back what the drops have just written.
     await writer.finish();
-    if (inline.count > 0) node = await compaction.insert(node, { run: inline, version }, inBacklog);
+    if (inline.count > 0) node = await compaction.insert(node, { run: inline, version });
+    if (this.gathering && !inBacklog) node = await compaction.drain(node);
     return { version, inline: EMPTY_RUN, root: node };
   }
 

@@ -5,7 +5,7 @@ import type { Value } from '../runtime/values.ts';
 import type { BlobRef } from './chunks.ts';
 import { parsing, seal, unseal } from './envelope.ts';
 import { blobFromValue, blobToValue, EMPTY_NODE, listOf, nodeFromValue, nodeToValue, numbersOf } from './tree/node.ts';
-import { Run } from './tree/run.ts';
+import { EMPTY_RUN, Run } from './tree/run.ts';
 import type { Snapshot } from './tree/search.ts';
 
 /** What a write of the head sets. */
@@ -31,8 +31,6 @@ export interface Head extends Content {
   readonly garbage: readonly BlobRef[];
   readonly garbageList: BlobRef | undefined;
 }
-
-export const EMPTY_RUN = new Run(Buffer.alloc(0));
 
 export const newToken = (): number => Math.floor(Math.random() * 2 ** 52);
 

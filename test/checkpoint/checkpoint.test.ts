@@ -193,7 +193,7 @@ describe('state', () => {
 
   test('is read along one path when cold, and not at all for most new keys once it has been seen', async () => {
     const { store, meter } = metered();
-    const limits = { inlineBytes: 100, nodeBytes: 4000, nodeRuns: 8 };
+    const limits = { inlineBytes: 100, nodeBytes: 4000, nodeRuns: 8, backlogFactors: [] };
     const checkpoint = await opened(store, { cacheBytes: 10_000, limits });
     for (const batch of range(10)) await fill(checkpoint, range(5000, batch * 5000));
     meter.reads = 0;
@@ -202,6 +202,24 @@ describe('state', () => {
     meter.bytesRead = 0;
     expect((await table(await opened(store), [77])).get(77)).toBe('value 77');
     expect(meter.bytesRead).toBeLessThan(checkpoint.stateBytes / 50);
+  });
+
+  test('takes fewer writes in a backlog, and is as quick to read once that has ended', async () => {
+    const limits = { inlineBytes: 100, nodeBytes: 4000, nodeRuns: 24, backlogFactors: [16, 64] };
+    const load = async (inBacklog) => {
+      const { store, meter } = metered();
+      const checkpoint = await opened(store, { cacheBytes: 10_000, limits });
+      for (const batch of range(20)) {
+        for (const key of range(5000, batch * 5000)) checkpoint.state('op').table('t').set(key, `value ${key}`);
+        await checkpoint.commit(batch, [], inBacklog);
+      }
+      await checkpoint.commit('a last batch that changes nothing');
+      meter.bytesRead = 0;
+      expect((await table(await opened(store), [77])).get(77)).toBe('value 77');
+      expect(meter.bytesRead).toBeLessThan(checkpoint.stateBytes / 100);
+      return meter.writes;
+    };
+    expect(await load(true)).toBeLessThan(await load(false));
   });
 
   test("leaves a worker what it derived from its own keys, so that a batch's work does not grow with them", async () => {
@@ -281,7 +299,9 @@ describe('storage', () => {
 
   test('stays bounded while keys come and go', async () => {
     const store = new MemoryStore();
-    const checkpoint = await opened(store, { limits: { inlineBytes: 200, nodeBytes: 2000, nodeRuns: 8 } });
+    const checkpoint = await opened(store, {
+      limits: { inlineBytes: 200, nodeBytes: 2000, nodeRuns: 8, backlogFactors: [] },
+    });
     const random = seeded(1);
     const peaks = [0, 0];
     const batches = Number(process.env.BATCHES ?? 6000);

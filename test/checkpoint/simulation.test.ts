@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Checkpoint, Fenced } from '../../shared/checkpoint/checkpoint.ts';
 import { MemoryStore } from '../../shared/checkpoint/stores/memory.ts';
+import { writeValue } from '../../shared/runtime/encoding/values.ts';
 import { intercepted, opened, range, seeded, TINY_LIMITS } from './support.ts';
 
 const SEEDS = Number(process.env.SEEDS ?? 20);
@@ -114,7 +115,7 @@ async function runBatch(checkpoint, { batches, models }, random) {
     else if (kind !== 'blind') await logs.load([owner]);
     if (kind === 'trim') logs.trim(owner, count);
     if (kind !== 'blind') expect(logs.read(owner)).toEqual(kept);
-    if (value) logs.append(owner, value);
+    if (value) logs.append(owner, (out) => writeValue(out, value));
   }
   if (random(5) > 0) await checkpoint.update({ batch, payload });
   await checkpoint.commit({ batch: batch + 1 }, [], random(2) === 0);

@@ -3,7 +3,7 @@ import { decodeHead } from '../../shared/checkpoint/head.ts';
 import { MemoryStore } from '../../shared/checkpoint/stores/memory.ts';
 
 /** Makes a deep tree out of a few hundred keys. */
-export const TINY_LIMITS = { inlineBytes: 60, nodeBytes: 200, nodeRuns: 4 };
+export const TINY_LIMITS = { inlineBytes: 60, nodeBytes: 200, nodeRuns: 4, backlogFactors: [4, 16] };
 
 /** Gives whole numbers below its argument, the same ones for the same seed. */
 export function seeded(seed: number) {

@@ -74,9 +74,9 @@ export class BlobCache {
   }
 
   writeRun(writer: ChunkWriter, run: Run, version: number): RunRef {
-    const { dead, lowestHash, highestHash } = run;
+    const { lowestHash, highestHash } = run.hashRange();
     const { claim, index, length } = writer.write(run.bytes);
-    const ref = { claim, index, length, dead, version, lowestHash, highestHash };
+    const ref = { claim, index, length, dead: run.dead, version, lowestHash, highestHash };
     this.admit(this.peek(ref), run);
     return ref;
   }

@@ -2,8 +2,18 @@ import { type ChunkWriter, MissingChunk } from '../chunks.ts';
 import { Damaged } from '../envelope.ts';
 import type { BlobCache } from './blob-cache.ts';
 import { mergeRuns, splitRun, withoutSpaces } from './merge.ts';
-import { branchOf, bytesOf, type ChildrenRef, EMPTY_NODE, FANOUT, MAX_DEPTH, type Node, type RunRef } from './node.ts';
-import type { Run } from './run.ts';
+import {
+  branchOf,
+  bytesOf,
+  type ChildrenRef,
+  EMPTY_NODE,
+  FANOUT,
+  type HashRange,
+  MAX_DEPTH,
+  type Node,
+  type RunRef,
+} from './node.ts';
+import { EMPTY_RUN, type Run } from './run.ts';
 import { allSettled } from './search.ts';
 
 /** Tuning only: a tree that was written with any limits can be read and extended with any others. */
@@ -13,15 +23,17 @@ export interface TreeLimits {
   /** The weight of runs at which a node passes them to its children. */
   readonly nodeBytes: number;
   readonly nodeRuns: number;
+  /** For the top levels, how many times its usual weight a node gathers in a backlog. It then passes down fewer and larger runs. */
+  readonly backlogFactors: readonly number[];
 }
 
-export const DEFAULT_LIMITS: TreeLimits = { inlineBytes: 1200, nodeBytes: 192_000, nodeRuns: 24 };
+export const DEFAULT_LIMITS: TreeLimits = { inlineBytes: 1200, nodeBytes: 192_000, nodeRuns: 24, backlogFactors: [64] };
+
+/** The commit that ends a backlog may rewrite 300 MB. That suits a disk, but might outlast a function. */
+export const DISK_LIMITS: TreeLimits = { ...DEFAULT_LIMITS, backlogFactors: [16, 64] };
 
 /** Subtrees up to this size are rewritten all at once; larger ones a child at a time, to bound memory. */
 const CONCURRENT_BYTES = 16_000_000;
-
-/** In a backlog the root gathers this much, so that what it passes down makes fewer and larger runs. */
-const BACKLOG_ROOT_FACTOR = 64;
 
 const NO_CHILDREN: readonly Node[] = new Array(FANOUT).fill(EMPTY_NODE);
 
@@ -32,6 +44,8 @@ const weightOfRuns = (refs: readonly RunRef[]): number =>
   refs.reduce((sum, ref) => sum + weightOf(ref.length, ref.dead), 0);
 
 const freesMuch = (dead: number, below: ChildrenRef): boolean => 3 * dead > below.total;
+
+const hasSeveralHashes = ({ lowestHash, highestHash }: HashRange): boolean => lowestHash < highestHash;
 
 /** A run that is not stored yet. */
 interface Change {
@@ -44,23 +58,18 @@ export class Compaction {
   private readonly cache: BlobCache;
   private readonly writer: ChunkWriter;
   private readonly limits: TreeLimits;
+  private readonly inBacklog: boolean;
 
-  constructor(cache: BlobCache, writer: ChunkWriter, limits: TreeLimits) {
+  /** `inBacklog` says that another commit follows at once. */
+  constructor(cache: BlobCache, writer: ChunkWriter, limits: TreeLimits, inBacklog: boolean) {
+    this.inBacklog = inBacklog;
     this.cache = cache;
     this.writer = writer;
     this.limits = limits;
   }
 
-  /** `inBacklog` says that another commit follows at once. The last of them leaves the root small, for a cold reader. */
-  async insert(root: Node, change: Change, inBacklog: boolean): Promise<Node> {
-    const weight = weightOfRuns(root.runs) + weightOf(change.run.bytes.length, change.run.dead);
-    const gathers =
-      inBacklog && root.runs.length < this.limits.nodeRuns && weight <= BACKLOG_ROOT_FACTOR * this.limits.nodeBytes;
-    return gathers ? this.append(root, change) : this.insertAt(root, change);
-  }
-
   /** `branch` is the node's place among its siblings. */
-  private async insertAt(node: Node, change: Change, depth = 0, branch = 0): Promise<Node> {
+  async insert(node: Node, change: Change, depth = 0, branch = 0): Promise<Node> {
     await this.writer.keepUp();
     const { runs, children } = node;
     // Siblings fill at one pace. Unequal limits keep them from all emptying in the same commit.
@@ -68,8 +77,11 @@ export class Compaction {
     const weight = weightOfRuns(runs) + weightOf(change.run.bytes.length, change.run.dead);
     const dead = runs.reduce((sum, ref) => sum + ref.dead, change.run.dead);
     // A leaf is rewritten when it has doubled, so that each byte is rewritten a bounded number of times.
-    const hasRoom = children ? weight <= limit && !freesMuch(dead, children) : weight <= 2 * (runs[0]?.length ?? 0);
-    if (hasRoom) return this.append(node, change);
+    const hasRoom = children
+      ? weight <= limit && !freesMuch(dead, children)
+      : weight <= 2 * (runs[0]?.length ?? 0) && !this.hasGathered(node);
+    const factor = (this.inBacklog && runs.length < this.limits.nodeRuns && this.limits.backlogFactors[depth]) || 0;
+    if (hasRoom || weight <= factor * limit) return this.append(node, change);
 
     if (!children && depth < MAX_DEPTH && startsWithLargeKey(runs, change.run, limit)) {
       // The large key is about to get a leaf of its own, and can move there without being rewritten.
@@ -80,7 +92,7 @@ export class Compaction {
     const merged = await this.merge(runs, change, !children);
     const { run } = merged;
     if (!children) {
-      const divisible = run.lowestHash < run.highestHash && depth < MAX_DEPTH;
+      const divisible = hasSeveralHashes(run.hashRange()) && depth < MAX_DEPTH;
       if (run.bytes.length <= limit || !divisible) return { runs: this.write(merged) };
     } else if (weightOf(run.bytes.length, run.dead) <= limit / 4 && !freesMuch(run.dead, children)) {
       // The same few keys keep changing.
@@ -88,6 +100,25 @@ export class Compaction {
     }
     return this.passDown(merged, await this.takeChildren(children), depth);
   }
+
+  /** Passes down what a backlog left in the top levels, where a cold reader would have to read all of it. */
+  async drain(gathered: Node, depth = 0, branch = 0): Promise<Node> {
+    let node = gathered;
+    if (this.hasGathered(node)) {
+      // It may have to read back what this commit has written.
+      await this.writer.finish();
+      const { version } = node.runs[node.runs.length - 1];
+      node = await this.insert(node, { run: EMPTY_RUN, version }, depth, branch);
+    }
+    if (!node.children || depth + 1 >= this.limits.backlogFactors.length) return node;
+    if (!(await this.cache.children(node.children)).some(this.hasGathered)) return node;
+    const children = await this.takeChildren(node.children);
+    return this.parentOf(node.runs, await mapNodes(children, (child, place) => this.drain(child, depth + 1, place)));
+  }
+
+  /** Whether it holds more than any node does outside a backlog, large single keys aside. */
+  private readonly hasGathered = ({ runs }: Node): boolean =>
+    bytesOf({ runs: runs.filter(hasSeveralHashes) }) > 4 * this.limits.nodeBytes;
 
   /** Rewrites the runs that hold a dropped space. It reads the whole tree. */
   async dropSpaces(node: Node, isDropped: (space: string) => boolean): Promise<Node> {
@@ -143,7 +174,7 @@ export class Compaction {
     const changed = await mapNodes(nodes, async (child, branch) => {
       const part = parts[branch];
       parts[branch] = undefined;
-      return part ? this.insertAt(child, { run: part, version }, depth + 1, branch) : child;
+      return part ? this.insert(child, { run: part, version }, depth + 1, branch) : child;
     });
     return this.parentOf([], changed);
   }
@@ -165,9 +196,9 @@ export class Compaction {
 /** Whether the oldest run is a single large key, and other keys have joined it. */
 function startsWithLargeKey(runs: readonly RunRef[], incoming: Run, limit: number): boolean {
   if (runs.length === 0 || runs[0].length < limit / 2) return false;
-  const isAlone = (run: Run | RunRef): boolean =>
+  const isAlone = (run: HashRange): boolean =>
     run.lowestHash === runs[0].lowestHash && run.highestHash === runs[0].lowestHash;
-  return isAlone(runs[0]) && ![...runs, incoming].every(isAlone);
+  return isAlone(runs[0]) && ![...runs, incoming.hashRange()].every(isAlone);
 }
 
 async function mapNodes(

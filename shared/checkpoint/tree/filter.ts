@@ -10,7 +10,8 @@ export class Filter {
   constructor(run: Run) {
     this.words = new Int32Array(Math.ceil((run.count * BITS_A_KEY) / 32) + 1);
     const entry = new Entry();
-    for (const { bytes, offsets, hashes } of run.sections.values()) {
+    for (const { bytes, listing } of run.sections.values()) {
+      const { offsets, hashes } = listing;
       for (let i = 0; i < offsets.length; i++) {
         const { keyStart, keyEnd } = entry.read(bytes, offsets[i]);
         let mark = secondHash(bytes, keyStart, keyEnd);

@@ -21,7 +21,8 @@ export function mergeRuns(runs: readonly Run[], bottom: boolean): Run {
 /** The run's entries for each child of a node at `depth`. */
 export function splitRun(run: Run, depth: number): (Run | undefined)[] {
   const sizes = new Array<number>(FANOUT).fill(0);
-  for (const { offsets, hashes, end } of run.sections.values()) {
+  for (const { listing, end } of run.sections.values()) {
+    const { offsets, hashes } = listing;
     const last = offsets.length - 1;
     for (let i = 0; i <= last; i++) sizes[branchOf(hashes[i], depth)] += (i < last ? offsets[i + 1] : end) - offsets[i];
   }
@@ -29,7 +30,8 @@ export function splitRun(run: Run, depth: number): (Run | undefined)[] {
   const headings = sizes.reduce((rest, size) => rest - size, run.bytes.length);
   const parts = sizes.map((size) => (size > 0 ? new RunBuilder(size + headings + SPARE_BYTES) : undefined));
   const entry = new Entry();
-  for (const [space, { bytes, offsets, hashes }] of run.sections) {
+  for (const [space, { bytes, listing }] of run.sections) {
+    const { offsets, hashes } = listing;
     for (const part of parts) part?.begin(space);
     for (let i = 0; i < offsets.length; i++) parts[branchOf(hashes[i], depth)]?.copy(entry.read(bytes, offsets[i]));
   }
@@ -40,9 +42,9 @@ export function withoutSpaces(run: Run, isDropped: (space: string) => boolean): 
   if (![...run.sections.keys()].some(isDropped)) return run;
   const out = new RunBuilder();
   const entry = new Entry();
-  for (const [space, { bytes, offsets }] of run.sections) {
+  for (const [space, { bytes, listing }] of run.sections) {
     out.begin(space);
-    if (!isDropped(space)) for (const offset of offsets) out.copy(entry.read(bytes, offset));
+    if (!isDropped(space)) for (const offset of listing.offsets) out.copy(entry.read(bytes, offset));
   }
   return out.finish();
 }
@@ -60,7 +62,7 @@ class SectionMerge {
   private readonly payload = new ByteWriter();
 
   constructor(sections: readonly Section[]) {
-    const total = sections.reduce((sum, section) => sum + section.offsets.length, 0);
+    const total = sections.reduce((sum, section) => sum + section.count, 0);
     this.sections = sections;
     this.sectionOf = new Uint32Array(total);
     this.offsets = new Uint32Array(total);
@@ -69,10 +71,10 @@ class SectionMerge {
     const hashes = new Int32Array(total);
     let start = 0;
     sections.forEach((section, number) => {
-      hashes.set(section.hashes, start);
-      this.offsets.set(section.offsets, start);
-      this.sectionOf.fill(number, start, start + section.offsets.length);
-      start += section.offsets.length;
+      hashes.set(section.listing.hashes, start);
+      this.offsets.set(section.listing.offsets, start);
+      this.sectionOf.fill(number, start, start + section.count);
+      start += section.count;
     });
     if (sections.length > 1) this.link(hashes);
   }
@@ -123,7 +125,16 @@ class SectionMerge {
     if (first && payload.length === 0) return;
     // What this merge has freed is no longer waiting below.
     dead += entry.payloadStart - entry.start + payload.length;
-    out.add(entry.bytes, entry.keyStart, entry.keyEnd, replaces | first, first ? 0 : dead, payload);
+    out.add(
+      entry.bytes,
+      entry.keyStart,
+      entry.keyEnd,
+      replaces | first,
+      first ? 0 : dead,
+      payload.bytes,
+      0,
+      payload.length,
+    );
   }
 
   private read(i: number, entry: Entry): Entry {

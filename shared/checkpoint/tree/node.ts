@@ -9,12 +9,15 @@ export const MAX_DEPTH = 7;
 /** Highest digit first, which leaves the low bits to the hash tables. */
 export const branchOf = (hash: number, depth: number): number => (hash >>> (26 - 4 * depth)) & (FANOUT - 1);
 
-export interface RunRef extends BlobRef {
+export interface HashRange {
+  readonly lowestHash: number;
+  readonly highestHash: number;
+}
+
+export interface RunRef extends BlobRef, HashRange {
   readonly dead: number;
   /** No change in the run is from a later version of the state. */
   readonly version: number;
-  readonly lowestHash: number;
-  readonly highestHash: number;
 }
 
 /** A stored list of `FANOUT` nodes. */

@@ -1,5 +1,6 @@
 import { ByteReader, ByteWriter, hashBytes, Malformed, sameBytes, tableSize } from '../../runtime/encoding/bytes.ts';
 import { readValue, writeValue } from '../../runtime/encoding/values.ts';
+import type { HashRange } from './node.ts';
 
 /** The entry holds the key's whole content; an empty one deletes the key. Without it, it patches a collection. */
 export const REPLACES = 1;
@@ -25,7 +26,23 @@ export class Entry extends ByteReader {
   read(bytes: Buffer, start: number): this {
     this.bytes = bytes;
     this.end = bytes.length;
-    this.start = this.at = start;
+    this.start = start;
+    // Most entries have one-byte lengths, and free nothing.
+    const keyEnd = start + 1 + bytes[start];
+    const end = keyEnd + 2 + bytes[keyEnd + 1];
+    if (!((bytes[start] | bytes[keyEnd + 1]) < 0x80 && bytes[keyEnd] < HAS_DEAD && end <= bytes.length))
+      return this.readAny();
+    this.keyStart = start + 1;
+    this.keyEnd = keyEnd;
+    this.flags = bytes[keyEnd];
+    this.dead = 0;
+    this.payloadStart = keyEnd + 2;
+    this.at = end;
+    return this;
+  }
+
+  private readAny(): this {
+    this.at = this.start;
     this.keyStart = this.skip(this.varint());
     this.keyEnd = this.at;
     const flags = this.byte();
@@ -50,56 +67,92 @@ const NO_BYTES = Buffer.alloc(0);
 
 const tagOf = (hash: number, mask: number): number => Math.imul(hash, 0x9e3779b1) & ~mask;
 
+/** A cold reader wants a key or two of most runs, and a walk costs a fraction of an index. */
+const WALKS_BEFORE_INDEX = 3;
+
+/** Where each entry of a section starts, and its key's hash. */
+export interface Listing {
+  readonly offsets: Uint32Array;
+  readonly hashes: Int32Array;
+}
+
 /** The entries of one table or set of collections within a run, each key at most once. */
 export class Section {
   readonly bytes: Buffer;
-  readonly offsets: Uint32Array;
-  readonly hashes: Int32Array;
-  /** Where the last entry ends. */
-  end = 0;
-  /** Open addressing: an entry's number plus one, and a tag of its hash in the spare bits. Built on the first search. */
+  readonly count: number;
+  readonly end: number;
+  private readonly start: number;
+  private walks = 0;
+  private listed: Listing | undefined;
+  /** Open addressing: an entry's number plus one, and a tag of its hash in the spare bits. */
   private index: Int32Array | undefined;
 
-  constructor(bytes: Buffer, count: number) {
+  constructor(bytes: Buffer, count: number, start: number, end: number) {
     this.bytes = bytes;
-    this.offsets = new Uint32Array(count);
-    this.hashes = new Int32Array(count);
+    this.count = count;
+    this.start = start;
+    this.end = end;
+  }
+
+  get listing(): Listing {
+    this.listed ??= this.list();
+    return this.listed;
   }
 
   /** Moves `entry` to the key, if it is here. */
   find(hash: number, key: Uint8Array, start: number, end: number, entry: Entry): boolean {
+    if (!this.index && this.walks++ < WALKS_BEFORE_INDEX) return this.walkTo(key, start, end, entry);
     const index = this.index ?? this.buildIndex();
     const mask = index.length - 1;
     const tag = tagOf(hash, mask);
     for (let slot = hash & mask; index[slot] !== 0; slot = (slot + 1) & mask) {
       if ((index[slot] & ~mask) !== tag) continue;
-      if (entry.read(this.bytes, this.offsets[(index[slot] & mask) - 1]).hasKey(key, start, end)) return true;
+      if (entry.read(this.bytes, this.listing.offsets[(index[slot] & mask) - 1]).hasKey(key, start, end)) return true;
     }
     return false;
   }
 
+  private walkTo(key: Uint8Array, start: number, end: number, entry: Entry): boolean {
+    const { bytes } = this;
+    for (let at = this.start; at < this.end; at = entry.at) {
+      // Keys more often begin alike than end alike.
+      if (bytes[entry.read(bytes, at).keyEnd - 1] === key[end - 1] && entry.hasKey(key, start, end)) return true;
+    }
+    return false;
+  }
+
+  private list(): Listing {
+    const { bytes, count } = this;
+    const [offsets, hashes] = [new Uint32Array(count), new Int32Array(count)];
+    const entry = new Entry();
+    for (let i = 0, at = this.start; i < count; i++, at = entry.at) {
+      offsets[i] = at;
+      hashes[i] = hashBytes(bytes, entry.read(bytes, at).keyStart, entry.keyEnd);
+    }
+    return { offsets, hashes };
+  }
+
   private buildIndex(): Int32Array {
-    const index = new Int32Array(tableSize(this.hashes.length));
+    const { hashes } = this.listing;
+    const index = new Int32Array(tableSize(hashes.length));
     const mask = index.length - 1;
-    for (let i = 0; i < this.hashes.length; i++) {
-      let slot = this.hashes[i] & mask;
+    for (let i = 0; i < hashes.length; i++) {
+      let slot = hashes[i] & mask;
       while (index[slot] !== 0) slot = (slot + 1) & mask;
-      index[slot] = tagOf(this.hashes[i], mask) | (i + 1);
+      index[slot] = tagOf(hashes[i], mask) | (i + 1);
     }
     this.index = index;
     return index;
   }
 }
 
-/** An immutable set of changes, kept as the bytes that are stored and an index into them. */
+/** An immutable set of changes, kept as the bytes that are stored. */
 export class Run {
   readonly bytes: Buffer;
   readonly sections = new Map<string, Section>();
   readonly count: number = 0;
   readonly dead: number = 0;
   readonly allFirst: boolean = true;
-  readonly lowestHash: number = 0x3fffffff;
-  readonly highestHash: number = 0;
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;
@@ -109,27 +162,39 @@ export class Run {
       const space = readValue(input);
       const count = bytes.readUInt32LE(input.skip(4));
       if (typeof space !== 'string' || count > input.end - input.at) throw new Malformed();
-      const section = new Section(bytes, count);
+      let [at, dead, sharedFlags] = [input.at, 0, FIRST];
       for (let i = 0; i < count; i++) {
-        section.offsets[i] = input.at;
-        input.at = entry.read(bytes, input.at).at;
-        const hash = hashBytes(bytes, entry.keyStart, entry.keyEnd);
-        section.hashes[i] = hash;
-        if (hash < this.lowestHash) this.lowestHash = hash;
-        if (hash > this.highestHash) this.highestHash = hash;
-        if (!(entry.flags & FIRST)) this.allFirst = false;
-        this.dead += entry.dead;
+        at = entry.read(bytes, at).at;
+        sharedFlags &= entry.flags;
+        dead += entry.dead;
       }
-      section.end = input.at;
+      this.sections.set(space, new Section(bytes, count, input.at, at));
       this.count += count;
-      this.sections.set(space, section);
+      this.dead += dead;
+      this.allFirst &&= sharedFlags === FIRST;
+      input.at = at;
     }
   }
 
+  /** With the listings and indexes that it may come to have. */
   get memoryBytes(): number {
     return this.bytes.length + this.count * 17 + this.sections.size * 600;
   }
+
+  hashRange(): HashRange {
+    let [lowestHash, highestHash] = [0x3fffffff, 0];
+    for (const { listing } of this.sections.values()) {
+      const { hashes } = listing;
+      for (let i = 0; i < hashes.length; i++) {
+        if (hashes[i] < lowestHash) lowestHash = hashes[i];
+        if (hashes[i] > highestHash) highestHash = hashes[i];
+      }
+    }
+    return { lowestHash, highestHash };
+  }
 }
+
+export const EMPTY_RUN = new Run(NO_BYTES);
 
 export class RunBuilder {
   private readonly out: ByteWriter;
@@ -148,14 +213,23 @@ export class RunBuilder {
     this.count = 0;
   }
 
-  add(key: Uint8Array, keyStart: number, keyEnd: number, flags: number, dead: number, payload: ByteWriter): void {
+  add(
+    key: Uint8Array,
+    keyStart: number,
+    keyEnd: number,
+    flags: number,
+    dead: number,
+    payload: Uint8Array,
+    start: number,
+    end: number,
+  ): void {
     const out = this.next();
     out.varint(keyEnd - keyStart);
     out.copy(key, keyStart, keyEnd);
     out.byte(dead > 0 ? flags | HAS_DEAD : flags);
     if (dead > 0) out.varint(dead);
-    out.varint(payload.length);
-    out.copy(payload.bytes, 0, payload.length);
+    out.varint(end - start);
+    out.copy(payload, start, end);
   }
 
   copy(entry: Entry): void {

@@ -27,7 +27,9 @@ for (const kind of Object.keys(STORES))
   released(`tree.${kind}`, {
     async record() {
       const { store, dump } = await STORES[kind]();
-      const checkpoint = await opened(store, { limits: { inlineBytes: 60, nodeBytes: 1000, nodeRuns: 4 } });
+      const checkpoint = await opened(store, {
+        limits: { inlineBytes: 60, nodeBytes: 1000, nodeRuns: 4, backlogFactors: [] },
+      });
       const [table, collections] = [checkpoint.state('op').table('t'), checkpoint.state('op').collections('c')];
       for (const round of range(3)) {
         await Promise.all([table.load(KEYS), collections.load(['members'])]);
