@@ -39,6 +39,8 @@ export class NumberScanner {
   }
 
   #integer(bytes: Buffer, start: number, end: number, largest: number): number {
+    const small = this.#small(bytes, start, end);
+    if (small >= 0) return small <= largest ? small : Number.NaN;
     const digits = this.#digits(bytes, start, end);
     return this.#places === 0 && digits <= largest && digits >= -largest ? digits : Number.NaN;
   }
@@ -56,7 +58,7 @@ export class NumberScanner {
 
   /** Whether a number starts here. If so, `end` is set. */
   skip(bytes: Buffer, start: number, end: number): boolean {
-    return !Number.isNaN(this.#digits(bytes, start, end));
+    return this.#small(bytes, start, end) >= 0 || !Number.isNaN(this.#digits(bytes, start, end));
   }
 
   #decimal(bytes: Buffer, start: number, end: number, precision: number, scale: number): number {
@@ -65,6 +67,21 @@ export class NumberScanner {
     if (shift < 0 || shift > EXACT_DIGITS) return Number.NaN;
     const unscaled = digits * POWERS[shift];
     return Math.abs(unscaled) < POWERS[Math.min(precision, EXACT_DIGITS)] ? unscaled : Number.NaN;
+  }
+
+  /** A whole number of at most nine digits, which needs no floating point. -1 for anything else. */
+  #small(bytes: Buffer, start: number, end: number): number {
+    let at = start;
+    let value = 0;
+    for (; at < end; at++) {
+      const byte = bytes[at];
+      if ((byte - 48) >>> 0 < 10) value = (Math.imul(value, 10) + byte - 48) | 0;
+      else if (byte === 0x2e || (byte | 0x20) === 0x65) return -1;
+      else break;
+    }
+    if (at === start || at - start > 9 || (at - start > 1 && bytes[start] === 48)) return -1;
+    this.end = at;
+    return value;
   }
 
   /** All the digits as one number, which is exact if it is a safe integer. */
