@@ -126,11 +126,16 @@ export class Context {
     return path;
   }
 
-  /** Runs Node to its end. Its time includes start-up, and its CPU time every thread's. */
-  async node(args, env = {}) {
+  /**
+   * Runs Node to its end. Its time includes start-up, and its CPU time every thread's.
+   * With `capMegabytes`, Linux refuses it more writable memory than that.
+   */
+  async node(args, env = {}, capMegabytes = undefined) {
     const report = this.path('usage.json');
     const started = performance.now();
-    const child = spawn(process.execPath, ['-r', join(ROOT, 'test/bench/report-usage.cjs'), ...args], {
+    const cap = capMegabytes ? ['sh', '-c', `ulimit -d ${capMegabytes * 1024} && exec "$@"`, 'sh'] : [];
+    const [program, ...rest] = [...cap, process.execPath, '-r', join(ROOT, 'test/bench/report-usage.cjs'), ...args];
+    const child = spawn(program, rest, {
       cwd: this.folder,
       env: { ...process.env, ...env, USAGE_FILE: report },
     });
@@ -147,15 +152,14 @@ export class Context {
     };
   }
 
-  command(args, nodeFlags = []) {
-    return this.node([...nodeFlags, join(ROOT, 'bin/sluice.js'), ...args]);
+  command(args, nodeFlags = [], capMegabytes = undefined) {
+    return this.node([...nodeFlags, join(ROOT, 'bin/sluice.js'), ...args], {}, capMegabytes);
   }
 
-  /** `sluice run --once` on a script, with a new checkpoint in files. */
-  async sluice(script, ...flags) {
+  /** `sluice run --once` on a script, with a new checkpoint in files. It stays: on ext4, deleting it slows the next run. */
+  sluice(script, ...flags) {
     const checkpoint = this.path('checkpoint');
-    const run = this.command(['run', this.file('job.sql', script), '--once', '--checkpoint', checkpoint, ...flags]);
-    return run.finally(() => rmSync(checkpoint, { recursive: true, force: true }));
+    return this.command(['run', this.file('job.sql', script), '--once', '--checkpoint', checkpoint, ...flags]);
   }
 
   /** The engine in this process, for what a new process's start would hide. It prints as `--print` does. */

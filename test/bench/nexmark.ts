@@ -36,28 +36,10 @@ const loadSample = (context) =>
     return reading({ brokers: topics.brokers, topic });
   });
 
-function flinkCpuSeconds(context, sample, full, sideInput) {
-  return context.withPeer('flink', async (ask) => {
-    const run = async (name, source) => {
-      const { setup, select } = forFlink(name);
-      const reply = await ask({
-        set: FLINK,
-        setup: [...tables(source, sideInput), ...setup],
-        insert: discarding(select),
-      });
-      return reply.cpu_seconds;
-    };
-    const names = Object.keys(QUERIES).filter(forFlink);
-    progress("warming Flink's planner and its run time");
-    for (const name of names) await run(name, sample);
-    await run('q4', full);
-    const seconds = {};
-    for (const name of names) {
-      seconds[name] = await run(name, full);
-      progress(`Flink ${name}: ${seconds[name]} CPU-s`);
-    }
-    return seconds;
-  });
+async function flinkCpuSeconds(ask, name, source, sideInput) {
+  const { setup, select } = forFlink(name);
+  const reply = await ask({ set: FLINK, setup: [...tables(source, sideInput), ...setup], insert: discarding(select) });
+  return reply.cpu_seconds;
 }
 
 /** Runs every query on the sample, for which the answers are known. */
@@ -77,23 +59,34 @@ export const nexmark: Benchmark = async (context) => {
   await checkResults(context, sample, sideInput);
   progress('producing events');
   const source = await loadEvents(context, count);
-  const flink = await flinkCpuSeconds(context, sample, source, sideInput);
-
   const expectedRows = rowCounts(nexmarkEvents({ count, perSecond: PER_SECOND }));
-  const [findings, ratios] = [[], []];
-  for (const [name, { title, select }] of Object.entries(QUERIES)) {
+  const sluiceCpuSeconds = async (name) => {
     const { cpuSeconds, stderr } = await context.sluice(script(name, source, sideInput, discarding));
-    equal(reported(stderr, 'in'), count + (select.includes('labels') ? 10_000 : 0));
+    equal(reported(stderr, 'in'), count + (QUERIES[name].select.includes('labels') ? 10_000 : 0));
     if (name in expectedRows)
       equal(reported(stderr, 'out'), expectedRows[name], `${name} gave the wrong number of rows`);
-    progress(`Sluice ${name}: ${cpuSeconds.toFixed(2)} CPU-s`);
-    const [measure, rate] = [`Nexmark ${name}: ${title}`, thousands(count / cpuSeconds)];
-    if (name in flink) {
-      const detail = `${rate} against ${thousands(count / flink[name])} events a CPU-second`;
-      ratios.push(flink[name] / cpuSeconds);
-      findings.push(atLeast(measure, ratios.at(-1), 1, detail));
-    } else findings.push({ measure, result: `${rate} events a CPU-second; Flink cannot run it` });
-  }
+    return cpuSeconds;
+  };
+
+  const [findings, ratios] = [[], []];
+  await context.withPeer('flink', async (ask) => {
+    progress("warming Flink's planner and its run time");
+    for (const name of Object.keys(QUERIES).filter(forFlink)) await flinkCpuSeconds(ask, name, sample, sideInput);
+    for (const name of ['q4', 'q0']) await flinkCpuSeconds(ask, name, source, sideInput);
+    // The engines take turns, so that a slow spell of the host falls on both.
+    for (const [name, { title }] of Object.entries(QUERIES)) {
+      const flink = forFlink(name) && (await flinkCpuSeconds(ask, name, source, sideInput));
+      const own = await sluiceCpuSeconds(name);
+      progress(`${name}: ${own.toFixed(2)} CPU-s, against ${flink}`);
+      const [measure, rate] = [`Nexmark ${name}: ${title}`, thousands(count / own)];
+      if (flink) {
+        ratios.push(flink / own);
+        findings.push(
+          atLeast(measure, flink / own, 1, `${rate} against ${thousands(count / flink)} events a CPU-second`),
+        );
+      } else findings.push({ measure, result: `${rate} events a CPU-second; Flink cannot run it` });
+    }
+  });
   const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
   const detail = `${ratios.length} queries, ${thousands(count)} events each`;
   return [...findings, atLeast('Nexmark against Flink, for each CPU-second, geometric mean', mean, 3, detail)];

@@ -9,6 +9,7 @@ import { atMost, type Benchmark, median, memoryUnder, progress, repeat, thousand
 const BATCH_ROWS = 1000;
 /** Enough that compaction at every level is in the mean. */
 const BATCHES = 2000;
+const CAP_MEGABYTES = 1024;
 /** What Lambda gives the heap of a 1,024 MB function. */
 const HEAP = '--max-old-space-size=870';
 
@@ -68,6 +69,7 @@ class Counting {
     const run = await this.#context.command(
       ['run', job, '--once', '--print', '--checkpoint', this.#checkpoint],
       [HEAP],
+      CAP_MEGABYTES,
     );
     this.#check(run.stdout);
     return run;
@@ -85,7 +87,10 @@ class Counting {
   }
 
   async #produce(count, numberAt) {
-    const path = this.#context.lines('events.csv', count, (index) => `user-${numberAt(index)}`.replace(/\d+/, '$&,$&'));
+    const path = this.#context.lines('events.csv', count, (index) => {
+      const number = numberAt(index);
+      return `user-${number},${number}`;
+    });
     await this.#context.produce(this.#topic, path);
     rmSync(path);
   }
@@ -127,7 +132,11 @@ export const largeState: Benchmark = async (context) => {
   return [
     compare(`${over}: time`, 'millis', (millis) => `${millis.toFixed(1)} ms`),
     compare(`${over}: bytes written`, 'bytes', thousands),
-    memoryUnder(`Peak memory, growing to ${thousands(largest.keys)} keys`, largest.megabytes, 1024),
+    memoryUnder(
+      `Peak memory, growing to ${thousands(largest.keys)} keys under a cap`,
+      largest.megabytes,
+      CAP_MEGABYTES,
+    ),
     ...[10, BATCH_ROWS].map(coldStart),
   ];
 };
