@@ -3,6 +3,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { UsageError } from '../shared/common/errors.ts';
 import { utf16Order } from '../shared/common/utf16.ts';
 import { openLineFile } from '../shared/connectors/file/lines.ts';
+import { isGzip } from '../shared/connectors/file/text/chunks.ts';
 import { afterBom } from '../shared/runtime/bytes/utf8.ts';
 
 const LIMIT = { rows: 10_000, bytes: 4 * 2 ** 20, paced: false };
@@ -44,7 +45,7 @@ export async function* streamLines(stream: AsyncIterable<Buffer>): AsyncGenerato
     return bytes.some((byte) => byte > 0x20) ? [{ bytes, number }] : [];
   };
   for await (const chunk of stream) {
-    if (number === 0 && unended.length === 0 && (utf16Order(chunk) || (chunk[0] === 0x1f && chunk[1] === 0x8b)))
+    if (number === 0 && unended.length === 0 && (utf16Order(chunk) || isGzip(chunk)))
       throw new UsageError("a pipe must give plain UTF-8 text; for UTF-16 or gzip, give the file's name");
     const lines: Line[] = [];
     let start = 0;

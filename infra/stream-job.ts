@@ -22,7 +22,7 @@ import { Construct } from 'constructs';
 import type { Setting } from '../functions/lambda/settings.ts';
 import { UsageError } from '../shared/common/errors.ts';
 import { DEPLOYMENTS_PATH, type Deployment } from '../shared/engine/deployment.ts';
-import { MAX_PARALLELISM } from '../shared/engine/job.ts';
+import { DEFAULT_MEMORY_MB, MAX_PARALLELISM } from '../shared/engine/job.ts';
 import { bundleOf } from './bundling/bundle-sync.ts';
 import type { Manifest } from './bundling/manifest.ts';
 import { CheckpointTable } from './checkpoint-table.ts';
@@ -42,8 +42,6 @@ import { sharedConstruct } from './shared-construct.ts';
 
 /** The least that an SQS event source allows. Leases keep the second invocation from repeating the first one's work. */
 const MAX_CONCURRENCY = 2;
-
-const DEFAULT_MEMORY = 1024;
 
 /** One SQL script as a running stream: a schedule, the tick and batch functions, a delay queue and a checkpoint. */
 export class StreamJob extends Construct {
@@ -176,7 +174,7 @@ export class StreamJob extends Construct {
       vpcSubnets,
       securityGroups,
       mskClusterArn,
-      memorySize = DEFAULT_MEMORY,
+      memorySize = DEFAULT_MEMORY_MB,
       vpcEndpoints = true,
     } = this.#props;
     const role = functionRole(this, 'BatchRole', this.#logGroup);
@@ -204,7 +202,7 @@ export class StreamJob extends Construct {
 
   /** A function of its own, so that ticks keep going to the one instance that holds the sinks' connections. */
   #workerFunction(folder: string, timeout: Duration): LambdaFunction {
-    const { vpc, vpcSubnets, memorySize = DEFAULT_MEMORY } = this.#props;
+    const { vpc, vpcSubnets, memorySize = DEFAULT_MEMORY_MB } = this.#props;
     const batch = this.batchFunction;
     const role = batch.role as IRole;
     const securityGroups = vpc && batch.connections.securityGroups;

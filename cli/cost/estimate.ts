@@ -1,5 +1,5 @@
 // A model of what a deployed job uses. Its constants follow the simulated day of `npm run bench cost`.
-import type { CompiledJob, CompiledQuery } from '../../shared/engine/job.ts';
+import { type CompiledJob, type CompiledQuery, DEFAULT_MEMORY_MB } from '../../shared/engine/job.ts';
 import { secretReferencesOf } from '../../shared/engine/secrets.ts';
 import { billFor, FLINK_FLOOR, HOURS_A_MONTH, KPU_A_MONTH, type Usage } from './prices.ts';
 
@@ -35,7 +35,7 @@ export interface Workload {
 }
 
 export const DEFAULT_WORKLOAD: Omit<Workload, 'rate'> = {
-  memoryMb: 1024,
+  memoryMb: DEFAULT_MEMORY_MB,
   speed: 500_000,
   stateBytes: 4,
   flinkSpeed: 100_000,

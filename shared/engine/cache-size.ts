@@ -1,12 +1,10 @@
 import { heapBytes } from '../common/memory-guard.ts';
-import type { CompiledJob } from './job.ts';
+import { type CompiledJob, DEFAULT_MEMORY_MB } from './job.ts';
 
 const MB = 2 ** 20;
 /** Node, the code, fetched messages and the batch in hand. */
 const RESERVED_MB = 256;
 const LEAST_MB = 16;
-/** Off Lambda a job takes what a function of the default size would. */
-const DEFAULT_MEMORY_MB = 1024;
 
 /** How much one copy of one query's state may keep between batches. */
 export function cacheBytesOf({ settings: { stateCacheBytes, parallelism }, queries }: CompiledJob): number {

@@ -32,6 +32,8 @@ export interface JobSettings {
 }
 
 export const MAX_PARALLELISM = 1000;
+/** Of a deployed function. Off Lambda, a job sizes its cache by it too. */
+export const DEFAULT_MEMORY_MB = 1024;
 
 export const DEFAULT_SETTINGS: JobSettings = {
   timeZone: 'UTC',

@@ -17,6 +17,8 @@ const NOT_TEXT: readonly (readonly [start: RegExp, what: string])[] = [
   [/^(fffe0000|0000feff)/, 'in UTF-32'],
 ];
 
+export const isGzip = (start: Uint8Array): boolean => start[0] === 0x1f && start[1] === 0x8b;
+
 export interface Text {
   /** Whether the chunks are the file's own bytes, so that reading can start anywhere. */
   readonly seekable: boolean;
@@ -28,7 +30,7 @@ export interface Text {
 /** A byte order mark wins over `encoding`. */
 export async function openText(file: RandomAccess, name: string, encoding: string | undefined): Promise<Text> {
   const stored = await file.read(0, Math.min(file.size, HEAD_BYTES));
-  const gzipped = stored[0] === 0x1f && stored[1] === 0x8b;
+  const gzipped = isGzip(stored);
   const bytes = (from: number): AsyncGenerator<Buffer> =>
     gzipped ? gunzipped(storedChunks(file, 0), name) : storedChunks(file, from);
   const head = gzipped ? await firstChunk(bytes(0)) : stored;
