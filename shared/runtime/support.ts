@@ -7,6 +7,7 @@ export { allocating } from '../common/memory-guard.ts';
 export { checkedText } from './functions/limits.ts';
 export { METADATA } from './metadata.ts';
 export { windowAssigner } from './operators/windows/assign.ts';
+export { withFirst } from './rows.ts';
 export { userAggregate, userScalar } from './user/index.ts';
 
 /** A declaration as a function that can be called with any arguments, NULLs included. */

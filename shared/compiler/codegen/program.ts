@@ -107,7 +107,7 @@ class ProgramWriter {
 
   /** Hands a row of `step` to everything that reads it. */
   #deliver(step: Plan, columns: Columns, locals: Locals, whole?: string): string[] {
-    const row = whole ?? `[${columns.join(', ')}]`;
+    const row = whole ?? rowCode(columns);
     if (step === this.#plan.root) return [`emit(${row}, sign);`];
     return this.#steps.flatMap((reader) =>
       reader.inputs.flatMap((input, side) => {
@@ -204,6 +204,9 @@ class ProgramWriter {
     ];
   }
 }
+
+const rowCode = ([first, ...rest]: Columns): string =>
+  first === undefined ? '[]' : `support.withFirst([${['null', ...rest].join(', ')}], ${first})`;
 
 /** Statements that compute `exprs`, and cheap code for each result. */
 function evaluate(exprs: readonly Expr[], columns: Columns, locals: Locals): { lines: string[]; values: string[] } {

@@ -1,4 +1,5 @@
 import { JobError } from '../../common/errors.ts';
+import { viewOf } from '../bytes/utf8.ts';
 
 /** Bytes that do not follow the format. Whoever knows where they came from names the item. */
 export class Malformed extends JobError {
@@ -7,13 +8,31 @@ export class Malformed extends JobError {
   }
 }
 
-/** Below this, a loop copies faster than a call into the runtime. */
-const SHORT_COPY = 48;
+/** Up to these lengths, a loop over bytes or over words copies faster than a call into the runtime. */
+const BYTEWISE_COPY = 16;
+const WORDWISE_COPY = 320;
 const FIRST_CAPACITY = 256;
+
+/** Making a view costs more than a short copy, and copies tend to come from one place and go to one place. */
+class LastView {
+  #bytes: Uint8Array = new Uint8Array(0);
+  #view = viewOf(this.#bytes);
+
+  of(bytes: Uint8Array): DataView {
+    if (bytes !== this.#bytes) {
+      this.#bytes = bytes;
+      this.#view = viewOf(bytes);
+    }
+    return this.#view;
+  }
+}
+
+const sourceView = new LastView();
 
 export class ByteWriter {
   bytes: Buffer;
   length = 0;
+  private words: DataView | undefined;
 
   constructor(capacity = FIRST_CAPACITY) {
     this.bytes = Buffer.allocUnsafe(capacity);
@@ -21,12 +40,26 @@ export class ByteWriter {
 
   /** Makes room for `count` more bytes. The buffer may move. */
   reserve(count: number): Buffer {
-    if (this.length + count > this.bytes.length) {
-      const larger = Buffer.allocUnsafe(Math.max(this.length + count, this.bytes.length * 2));
-      this.bytes.copy(larger, 0, 0, this.length);
-      this.bytes = larger;
-    }
+    if (this.length + count > this.bytes.length) this.resize(Math.max(this.length + count, this.bytes.length * 2));
     return this.bytes;
+  }
+
+  private resize(capacity: number): void {
+    const resized = Buffer.allocUnsafe(capacity);
+    this.bytes.copy(resized, 0, 0, this.length);
+    this.bytes = resized;
+    this.words = undefined;
+  }
+
+  private reserveWords(count: number): DataView {
+    const bytes = this.reserve(count);
+    this.words ??= viewOf(bytes);
+    return this.words;
+  }
+
+  double(value: number): void {
+    this.reserveWords(8).setFloat64(this.length, value, true);
+    this.length += 8;
   }
 
   byte(value: number): void {
@@ -42,20 +75,32 @@ export class ByteWriter {
   }
 
   copy(source: Uint8Array, start = 0, end = source.length): void {
-    const bytes = this.reserve(end - start);
-    if (end - start < SHORT_COPY) for (let from = start, to = this.length; from < end; ) bytes[to++] = source[from++];
-    else bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), this.length);
-    this.length += end - start;
+    const count = end - start;
+    const bytes = this.reserve(count);
+    if (count <= BYTEWISE_COPY) for (let from = start, to = this.length; from < end; ) bytes[to++] = source[from++];
+    else if (count <= WORDWISE_COPY) copyWords(sourceView.of(source), start, this.reserveWords(0), this.length, count);
+    else bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, count), this.length);
+    this.length += count;
   }
 
   /** Starts again. Fresh memory is slow to touch, so the buffer stays unless most of it went unused. */
   reuse(): void {
-    if (this.bytes.length > 8 * this.length + FIRST_CAPACITY) this.bytes = Buffer.allocUnsafe(FIRST_CAPACITY);
+    const used = this.length;
     this.length = 0;
+    if (this.bytes.length > 8 * used + FIRST_CAPACITY) this.resize(FIRST_CAPACITY);
   }
 
   view(): Buffer {
     return this.bytes.subarray(0, this.length);
+  }
+}
+
+/** For at least eight bytes. The last pair of words overlaps the one before it. */
+function copyWords(source: DataView, from: number, target: DataView, to: number, count: number): void {
+  for (let next = 0; next < count; next += 8) {
+    const at = Math.min(next, count - 8);
+    target.setInt32(to + at, source.getInt32(from + at, true), true);
+    target.setInt32(to + at + 4, source.getInt32(from + at + 4, true), true);
   }
 }
 
@@ -83,6 +128,10 @@ export class ByteReader {
       if (byte < 0x80) return value >>> 0;
     }
     throw new Malformed();
+  }
+
+  double(): number {
+    return sourceView.of(this.bytes).getFloat64(this.skip(8), true);
   }
 
   /** Steps over `count` bytes and returns where they start. */

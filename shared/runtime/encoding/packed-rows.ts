@@ -1,7 +1,7 @@
 import { OffHeapMeter } from '../../common/memory-guard.ts';
 import type { Row } from '../values.ts';
 import { ByteReader, ByteWriter } from './bytes.ts';
-import { readValue, writeValue } from './values.ts';
+import { readValue, writeArray } from './values.ts';
 
 /** A batch's rows in their stored form. Encoded while they are fresh, they cost less, and the garbage collector nothing. */
 export class PackedRows {
@@ -13,7 +13,7 @@ export class PackedRows {
   add(row: Row): void {
     const out = this.#out;
     const start = out.length;
-    writeValue(out, row);
+    writeArray(out, row);
     this.#bounds.push(out.length);
     this.#meter.add(out.length - start);
   }

@@ -1,4 +1,5 @@
 import { asciiText, type RawBuffer } from '../bytes/ascii.ts';
+import { blankRow } from '../rows.ts';
 import type { StateKey } from '../state.ts';
 import type { Value } from '../values.ts';
 import { ByteReader, ByteWriter, Malformed } from './bytes.ts';
@@ -45,11 +46,8 @@ export function writeValue(out: ByteWriter, value: Value): void {
   else if (value === null) out.byte(NULL);
   else if (typeof value === 'boolean') out.byte(value ? TRUE : FALSE);
   else if (typeof value === 'bigint') writeText(out, BIGINT, value.toString(), 'latin1');
-  else if (Array.isArray(value)) {
-    beginArray(out, value.length);
-    // A hole, as an accumulator slot that was never used leaves, reads back as null.
-    for (let i = 0; i < value.length; i++) writeValue(out, value[i] ?? null);
-  } else if (value instanceof Map) {
+  else if (Array.isArray(value)) writeArray(out, value);
+  else if (value instanceof Map) {
     writeCounted(out, MAP, value.size);
     for (const [key, item] of value) {
       writeValue(out, key);
@@ -59,6 +57,17 @@ export function writeValue(out: ByteWriter, value: Value): void {
     writeCounted(out, BINARY, value.length);
     out.copy(value);
   } else throw new TypeError(`State can hold only SQL values, not ${Object.prototype.toString.call(value)}`);
+}
+
+export function writeArray(out: ByteWriter, items: readonly Value[]): void {
+  beginArray(out, items.length);
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    if (typeof item === 'number') writeNumber(out, item);
+    else if (typeof item === 'string') writeString(out, item);
+    // A hole, as an accumulator slot that was never used leaves, reads back as null.
+    else writeValue(out, item ?? null);
+  }
 }
 
 /** The caller then writes that many values. */
@@ -76,7 +85,7 @@ function writeNumber(out: ByteWriter, value: number): void {
   } else if (Number.isNaN(value)) out.byte(NAN);
   else {
     out.byte(DOUBLE);
-    out.length = out.reserve(8).writeDoubleLE(value, out.length);
+    out.double(value);
   }
 }
 
@@ -140,7 +149,7 @@ export function readValue(input: ByteReader, depth = 0): Value {
     case NEGATIVE:
       return -input.varint();
     case DOUBLE:
-      return input.bytes.readDoubleLE(input.skip(8));
+      return input.double();
     case BIGINT: {
       const digits = readText(input, input.varint(), 'latin1');
       if (!/^-?\d+$/.test(digits)) throw new Malformed();
@@ -153,8 +162,10 @@ export function readValue(input: ByteReader, depth = 0): Value {
     case BINARY:
       return new Uint8Array(input.bytes.subarray(input.skip(input.varint()), input.at));
     case ARRAY: {
-      const items: Value[] = [];
-      for (let left = input.varint(); left > 0; left--) items.push(readValue(input, depth + 1));
+      const count = input.varint();
+      if (count > input.end - input.at) throw new Malformed();
+      const items = blankRow(count);
+      for (let i = 0; i < count; i++) items[i] = readValue(input, depth + 1);
       return items;
     }
     case MAP: {

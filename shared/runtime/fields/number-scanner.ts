@@ -39,7 +39,7 @@ export class NumberScanner {
   }
 
   #integer(bytes: Buffer, start: number, end: number, largest: number): number {
-    const small = this.#small(bytes, start, end);
+    const small = this.small(bytes, start, end);
     if (small >= 0) return small <= largest ? small : Number.NaN;
     const digits = this.#digits(bytes, start, end);
     return this.#places === 0 && digits <= largest && digits >= -largest ? digits : Number.NaN;
@@ -58,7 +58,7 @@ export class NumberScanner {
 
   /** Whether a number starts here. If so, `end` is set. */
   skip(bytes: Buffer, start: number, end: number): boolean {
-    return this.#small(bytes, start, end) >= 0 || !Number.isNaN(this.#digits(bytes, start, end));
+    return this.small(bytes, start, end) >= 0 || !Number.isNaN(this.#digits(bytes, start, end));
   }
 
   #decimal(bytes: Buffer, start: number, end: number, precision: number, scale: number): number {
@@ -70,7 +70,7 @@ export class NumberScanner {
   }
 
   /** A whole number of at most nine digits, which needs no floating point. -1 for anything else. */
-  #small(bytes: Buffer, start: number, end: number): number {
+  small(bytes: Buffer, start: number, end: number): number {
     let at = start;
     let value = 0;
     for (; at < end; at++) {

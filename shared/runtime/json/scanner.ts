@@ -125,6 +125,9 @@ class ScannerWriter {
     if (!scan) return [];
     const name = this.#constant(scan);
     const cases: Case[] = [[`c !== 34 && (n = ${name}(b, p, end)) === n`, 'n', 'numbers.end']];
+    // A direct call is inlined, where one through `scan` is not.
+    if (type.kind === 'int' || type.kind === 'bigint')
+      cases.unshift(['(n = numbers.small(b, p, end)) >= 0', 'n', 'numbers.end']);
     const inQuotes = `c === 34 && (n = ${name}(b, p + 1, end)) === n && b[numbers.end] === 34`;
     return this.#conversions.quotedNumbers ? [...cases, [inQuotes, 'n', 'numbers.end + 1']] : cases;
   }

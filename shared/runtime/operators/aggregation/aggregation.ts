@@ -1,3 +1,4 @@
+import { blankRow } from '../../rows.ts';
 import type { Row, Sign, Value } from '../../values.ts';
 import type { OperatorContext } from '../operator.ts';
 import type { AggregateCall } from '../specs.ts';
@@ -132,13 +133,16 @@ export class Aggregation {
     this.merge(entry, summary);
   }
 
-  /** Appends the calls' results to `row`. The tracked calls' states may be in an entry of their own. */
-  results(row: Row, entry: Entry, bags: readonly Bag[], trackedEntry = entry): Row {
+  /** `head` followed by the calls' results. The tracked calls' states may be in an entry of their own. */
+  results(head: Row, entry: Entry, bags: readonly Bag[], trackedEntry = entry): Row {
     const { calls } = this;
+    const row = blankRow(head.length + calls.length);
+    for (let i = 0; i < head.length; i++) row[i] = head[i];
     for (let i = 0; i < calls.length; i++) {
       const { index, accumulator, tracker } = calls[i];
-      if (tracker) row.push(tracker.result(trackedEntry[index] ?? tracker.create(), bags));
-      else row.push(accumulator.result(entry[index] ?? accumulator.create()));
+      row[head.length + i] = tracker
+        ? tracker.result(trackedEntry[index] ?? tracker.create(), bags)
+        : accumulator.result(entry[index] ?? accumulator.create());
     }
     return row;
   }

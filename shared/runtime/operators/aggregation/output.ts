@@ -1,8 +1,9 @@
 import { compareValues } from '../../compare.ts';
+import { blankRow } from '../../rows.ts';
 import type { Emit, Row, Value } from '../../values.ts';
 
 /** Appends a row's key columns to `into`. The two zeros are one key, which must look the same whichever came. */
-export function keyValuesOf(row: Row, columns: readonly number[], into: Row = []): Row {
+export function keyValuesOf(row: Row, columns: readonly number[], into: Row = blankRow(0)): Row {
   for (let i = 0; i < columns.length; i++) into.push(row[columns[i]] === 0 ? 0 : row[columns[i]]);
   return into;
 }

@@ -1,4 +1,5 @@
 import { keyEncoder } from '../../keys.ts';
+import { blankRow, joined } from '../../rows.ts';
 import type { StateKey } from '../../state.ts';
 import type { Row, Sign, Value } from '../../values.ts';
 import type { OperatorContext } from '../operator.ts';
@@ -21,7 +22,7 @@ export class Pairing {
     this.condition = context.expressions[0];
     this.#type = type;
     this.#context = context;
-    this.#blanks = widths.map((width) => Array.from({ length: width }, () => null));
+    this.#blanks = widths.map(blankRow);
   }
 
   /** `row` is of `side`, and `other` of the other side. */
@@ -66,14 +67,6 @@ export class Pairing {
   protected emit(row: Row, sign: Sign): void {
     this.#context.emit(row, sign);
   }
-}
-
-/** Several times quicker than `concat`, for rows this short. */
-function joined(left: Row, right: Row): Row {
-  const row: Row = new Array(left.length + right.length);
-  for (let i = 0; i < left.length; i++) row[i] = left[i];
-  for (let i = 0; i < right.length; i++) row[left.length + i] = right[i];
-  return row;
 }
 
 type KeyedSpec = Pick<JoinSpec, 'inputs' | 'leftKeys' | 'rightKeys' | 'nullSafe'>;

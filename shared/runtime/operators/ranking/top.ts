@@ -1,5 +1,6 @@
 import { rowComparator } from '../../compare.ts';
 import { keyEncoder } from '../../keys.ts';
+import { joined, withFirst } from '../../rows.ts';
 import type { StateCollections, StateKey } from '../../state.ts';
 import type { Row, Sign } from '../../values.ts';
 import { Expiry } from '../expiry.ts';
@@ -134,6 +135,6 @@ export class TopOperator implements Operator {
   }
 
   #emit(row: Row, rank: number, sign: Sign): void {
-    this.#context.emit(this.#spec.rankType ? [...row, rank] : row, sign);
+    this.#context.emit(this.#spec.rankType ? joined(row, withFirst([null], rank)) : row, sign);
   }
 }

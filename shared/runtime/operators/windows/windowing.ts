@@ -1,4 +1,5 @@
 import { keyEncoder } from '../../keys.ts';
+import { blankRow } from '../../rows.ts';
 import type { StateKey } from '../../state.ts';
 import type { Zone } from '../../time/zone.ts';
 import type { Row, Sign } from '../../values.ts';
@@ -62,7 +63,9 @@ export abstract class Windowing implements Operator {
 
 /** The start of an output row. The key's values are those of `keys` from position `from` on. */
 export function windowHead(start: number, end: number, keys: Row, from = 0): Row {
-  const head: Row = [boundValue(start), boundValue(end)];
-  for (let i = from; i < keys.length; i++) head.push(keys[i]);
+  const head = blankRow(2 + keys.length - from);
+  head[0] = boundValue(start);
+  head[1] = boundValue(end);
+  for (let i = from; i < keys.length; i++) head[2 + i - from] = keys[i];
   return head;
 }
