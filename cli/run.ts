@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs';
 import { UsageError } from '../shared/common/errors.ts';
-import { paceGarbageCollection } from '../shared/common/garbage.ts';
 import type { RunnableJob } from '../shared/engine/runnable.ts';
 import type { Pairs } from './arguments.ts';
 import { LocalJob, type RunFlags, together, type Version } from './local-job.ts';
@@ -8,7 +7,6 @@ import { note } from './terminal.ts';
 import { runWatching } from './watch.ts';
 
 export async function run(files: readonly string[], flags: RunFlags): Promise<void> {
-  paceGarbageCollection();
   const jobs = files.map((path) => new LocalJob(path, flags, files.length > 1));
   const versions: Version[] = [];
   for (const job of jobs) versions.push(await job.compile());

@@ -7,6 +7,8 @@ const USUAL_ROWS = 100_000;
 const ROWS_IF_KEPT = 40_000;
 /** For a quick query that gives few rows, whose time would otherwise go on commits. */
 const ROWS_IF_LIGHT = 400_000;
+/** For a query that sums many rows up into each group. It pays for a group once in a batch. */
+const ROWS_IF_FOLDED = 200_000;
 const LIGHT_ROWS_A_MILLISECOND = 400;
 const BYTES_A_ROW = 168;
 /** A batch is planned to take this share of the time that is left, so that a slow one still fits. */
@@ -19,6 +21,7 @@ export class BatchSize {
   readonly #limit: number | undefined;
   #rows: number;
   #rowsPerMillisecond = Infinity;
+  #folds = false;
 
   constructor(limit?: number) {
     this.#limit = limit;
@@ -27,15 +30,18 @@ export class BatchSize {
 
   limit(millisLeft: number, paced: boolean): ReadLimit {
     const fitting = Math.floor(this.#rowsPerMillisecond * Math.max(millisLeft, 1) * TIME_SHARE);
-    const bytes = BYTES_A_ROW * Math.max(USUAL_ROWS, Math.min(this.#rows, ROWS_IF_LIGHT));
+    const bytes = BYTES_A_ROW * Math.max(USUAL_ROWS, Math.min(this.#rows * (this.#folds ? 2 : 1), ROWS_IF_LIGHT));
     return { rows: Math.max(1, Math.min(this.#rows, fitting)), bytes: Math.min(bytes, heapBytes() / 16), paced };
   }
 
-  succeeded(rows: number, output: number, millis: number): void {
+  /** `folds` says that the query holds no rows, only their groups. */
+  succeeded(rows: number, output: number, millis: number, folds = false): void {
+    this.#folds = folds && 2 * output <= rows;
     const rate = rows / Math.max(millis, 1);
     if (rows >= MIN_MEASURED_ROWS) this.#rowsPerMillisecond = rate;
     const isLight = 100 * output < rows && rate >= LIGHT_ROWS_A_MILLISECOND;
-    const fitting = 2 * output > rows ? ROWS_IF_KEPT : isLight ? ROWS_IF_LIGHT : USUAL_ROWS;
+    const usual = this.#folds ? ROWS_IF_FOLDED : USUAL_ROWS;
+    const fitting = 2 * output > rows ? ROWS_IF_KEPT : isLight ? ROWS_IF_LIGHT : usual;
     this.#rows = Math.min(this.#limit ?? fitting, this.#rows * 2);
   }
 

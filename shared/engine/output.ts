@@ -7,6 +7,8 @@ import type { CompiledQuery } from './job.ts';
 
 /** Up to this many rows, it is worth cancelling an update that a projection has made into no change at all. */
 const ALWAYS_NETTED_ROWS = 1000;
+const MOST_RESERVED_ROWS = 2 ** 17;
+const RELEASED: Row = [];
 
 export interface Changes {
   readonly rows: readonly Row[];
@@ -27,7 +29,9 @@ export interface OutputPart {
 
 /** Collects a batch's result, and which message each row came from while that is one message. */
 export class Output {
-  readonly rows: Row[] = [];
+  size = 0;
+  /** Made at its likely length, so that it leaves no outgrown copies. Only the first `size` count. */
+  readonly #rows: Row[];
   /** The positions in `rows` of retractions, rising. */
   readonly #retractions: number[] = [];
   readonly #keepsRaw: boolean;
@@ -37,8 +41,18 @@ export class Output {
   #run: RecordOrigin | undefined;
   #reordered = false;
 
-  constructor(keepsRaw: boolean) {
+  constructor(keepsRaw: boolean, likelySize = 0) {
     this.#keepsRaw = keepsRaw;
+    this.#rows = new Array(Math.min(likelySize + (likelySize >> 3), MOST_RESERVED_ROWS));
+  }
+
+  get rows(): Row[] {
+    return this.#rows.slice(0, this.size);
+  }
+
+  /** A long list soon counts as old, and even when dead would keep its young rows alive until a full collection. */
+  release(): void {
+    this.#rows.fill(RELEASED);
   }
 
   /** Rows that come straight from a message must all be added before those that do not. */
@@ -47,7 +61,7 @@ export class Output {
       const sameRun = record.split === this.#run?.split && record.topic === this.#run.topic;
       if (!sameRun) {
         this.#run = originOf(record);
-        this.#runs.push({ first: this.rows.length, origin: this.#run });
+        this.#runs.push({ first: this.size, origin: this.#run });
       }
       if (this.#keepsRaw) {
         // One message may give many rows, which share its bytes.
@@ -56,8 +70,8 @@ export class Output {
       }
       this.#offsets.push(record.offset);
     }
-    if (sign < 0) this.#retractions.push(this.rows.length);
-    this.rows.push(row);
+    if (sign < 0) this.#retractions.push(this.size);
+    this.#rows[this.size++] = row;
   }
 
   part(): OutputPart {
@@ -72,8 +86,8 @@ export class Output {
 
   /** Adds a part's rows, under the same rule as `add`. */
   append({ rows, retractions, runs, offsets, raws }: OutputPart): void {
-    const base = this.rows.length;
-    for (const row of rows) this.rows.push(row);
+    const base = this.size;
+    for (const row of rows) this.#rows[this.size++] = row;
     for (const index of retractions) this.#retractions.push(base + index);
     for (const { first, origin } of runs) this.#runs.push({ first: base + first, origin });
     for (const offset of offsets) this.#offsets.push(offset);
@@ -82,13 +96,14 @@ export class Output {
 
   /** What a sink in `mode` is given. Changes are netted, with retractions first, so that applying them by key is safe. */
   changes({ mode, netted }: Pick<CompiledQuery, 'mode' | 'netted'>): Changes {
-    if (this.#retractions.length === 0) return { rows: this.rows, signs: null };
+    const all = this.rows;
+    if (this.#retractions.length === 0) return { rows: all, signs: null };
     this.#reordered = true;
-    const signs = new Int8Array(this.rows.length).fill(1);
+    const signs = new Int8Array(all.length).fill(1);
     for (const index of this.#retractions) signs[index] = -1;
-    if (!netted || this.rows.length <= ALWAYS_NETTED_ROWS) cancelOpposites(this.rows, signs);
-    const removed = this.rows.filter((_, index) => signs[index] < 0);
-    const added = this.rows.filter((_, index) => signs[index] > 0);
+    if (!netted || all.length <= ALWAYS_NETTED_ROWS) cancelOpposites(all, signs);
+    const removed = all.filter((_, index) => signs[index] < 0);
+    const added = all.filter((_, index) => signs[index] > 0);
     if (mode === 'update' || removed.length === 0) return { rows: added, signs: null };
     const rows = removed.concat(added);
     return { rows, signs: rows.map((_, index) => (index < removed.length ? -1 : 1)) };

@@ -1,5 +1,5 @@
 import { DataError } from '../common/errors.ts';
-import { collectYoungGarbage } from '../common/garbage.ts';
+import { collectYoungGarbage, tuneForBatches } from '../common/garbage.ts';
 import type { Consume } from '../connectors/connector.ts';
 import { SourceRecord } from '../runtime/record.ts';
 import type { State } from '../runtime/state.ts';
@@ -81,6 +81,11 @@ export class Pipeline {
     return this.#host.failed;
   }
 
+  /** Whether its operators sum rows up as they come, and so hold none of them. */
+  get folds(): boolean {
+    return this.stages.length > 0 && this.stages.every(({ operator }) => operator.partials !== undefined);
+  }
+
   get rowsRead(): number {
     return this.#work.rows;
   }
@@ -92,7 +97,8 @@ export class Pipeline {
       tracker.begin(progress.watermarks[index], latest, query.watermarks[index].wallClock);
     }
     const followsLarge = this.#work.rows >= LARGE_BATCH_ROWS;
-    this.#work = this.#newWork(!progress.started, bad, check);
+    this.#work = this.#newWork(!progress.started, bad, check, this.#work.output.size);
+    tuneForBatches();
     if (followsLarge) collectYoungGarbage();
     environment.malformed = (reason) => {
       if (runnable.job.settings.badRecords) throw new DataError(reason);
@@ -143,8 +149,8 @@ export class Pipeline {
     return operator.dueAt;
   }
 
-  #newWork(first: boolean, bad: BadRecords, check: () => void): BatchWork {
-    const output = new Output(this.#settings.runnable.job.deadLetters !== undefined);
+  #newWork(first: boolean, bad: BadRecords, check: () => void, likelyOutput = 0): BatchWork {
+    const output = new Output(this.#settings.runnable.job.deadLetters !== undefined, likelyOutput);
     return { first, bad, output, check, rows: 0, late: 0 };
   }
 
@@ -169,7 +175,7 @@ export class Pipeline {
         if (query.notNull?.length && !this.#passesNotNull(query.notNull, row, sign)) return;
         const { output, check } = this.#work;
         output.add(row, sign, this.#reading ? this.#host.record : undefined);
-        if (output.rows.length % ROWS_BETWEEN_CHECKS === 0) check();
+        if (output.size % ROWS_BETWEEN_CHECKS === 0) check();
       },
       context: (id) => {
         const description = query.state.find((candidate) => candidate.id === id);

@@ -141,7 +141,7 @@ export class QueryRunner {
 
   async #run(progress: Progress, turn: Turn, record: JobRecord): Promise<Outcome> {
     const { runnable, query, key, now } = this.#settings;
-    if (progress.started && !progress.intent && progress.sources.every(({ finished }) => finished)) return 'finished';
+    if (progress.started && !progress.intent && isFinished(progress)) return 'finished';
     const startedAt = performance.now();
     const pipeline = await this.#openPipeline(progress);
     const clock = Math.max(now(), progress.last?.clock ?? 0);
@@ -170,7 +170,7 @@ export class QueryRunner {
       return 'idle' in batch && hasBacklog(batch.idle) ? 'more' : 'idle';
     }
     const committed = await this.#commit(progress, batch, pipeline, turn, startedAt);
-    if (committed.sources.every(({ finished }) => finished)) return 'finished';
+    if (isFinished(committed)) return 'finished';
     const more =
       hasBacklog(batch.intent.reads) ||
       progress.intent !== undefined ||
@@ -199,7 +199,7 @@ export class QueryRunner {
   #changedNothing({ work, deltas }: ComputedBatch): boolean {
     return (
       this.#settings.runnable.job.settings.closeWindowsAfter !== undefined &&
-      work.output.rows.length === 0 &&
+      work.output.size === 0 &&
       !this.#checkpoint.dirty &&
       !deltas?.length
     );
@@ -242,12 +242,14 @@ export class QueryRunner {
       totals: addCounts(progress.totals, counts),
       last: { ...counts, clock: intent.clock, millis: Math.round(performance.now() - startedAt) },
     };
-    await this.#checkpoint.commit(committed, batch.deltas, hasBacklog(intent.reads));
+    // No batch will read a finished query's state, so tidying it would be wasted.
+    const defersCompaction = hasBacklog(intent.reads) || isFinished(committed);
+    await this.#checkpoint.commit(committed, batch.deltas, defersCompaction);
     this.#progress = committed;
     this.#current = this.#proven = true;
     const millis = performance.now() - startedAt;
     const workers = intent.workers ?? 1;
-    this.#size.succeeded(work.rows / workers, work.output.rows.length / workers, millis);
+    this.#size.succeeded(work.rows / workers, work.output.size / workers, millis, pipeline.folds);
 
     for (const [index, read] of intent.reads.entries()) {
       if (read) await (await connections.source(index)).committed?.(read.position);
@@ -256,6 +258,7 @@ export class QueryRunner {
     await observer.batch(
       batchReport({ query, key, committed, batch, changes, millis, stateBytes: this.#checkpoint.stateBytes }),
     );
+    work.output.release();
     return committed;
   }
 
@@ -315,6 +318,8 @@ export class QueryRunner {
 }
 
 const hasBacklog = (reads: Intent['reads']): boolean => reads.some((read) => read?.status === 'backlog');
+
+const isFinished = ({ sources }: Progress): boolean => sources.every(({ finished }) => finished);
 
 const settled = (progress: Progress): Progress => ({
   ...progress,

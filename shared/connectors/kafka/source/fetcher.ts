@@ -9,7 +9,7 @@ import type { PartitionBuffer } from './partition-buffer.ts';
 
 const KB = 1024;
 /** One round of fetches, over all brokers. The buffers hold about two rounds. */
-const ROUND_BYTES = 8 * KB * KB;
+const ROUND_BYTES = 4 * KB * KB;
 const LEAST_SHARE = 64 * KB;
 /** Fits any batch that a broker takes by default. */
 const USUAL_LARGEST_BATCH = 1088 * KB;
