@@ -137,7 +137,8 @@ export class Context {
     const [program, ...rest] = [...cap, process.execPath, '-r', join(ROOT, 'test/bench/report-usage.cjs'), ...args];
     const child = spawn(program, rest, {
       cwd: this.folder,
-      env: { ...process.env, ...env, USAGE_FILE: report },
+      // Extra certificates are read at every start. They would double a bare one, and flatter the ratios to it.
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env, USAGE_FILE: report },
     });
     const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'exit')]);
     const seconds = (performance.now() - started) / 1000;
