@@ -19,8 +19,9 @@ type Level = Map<StateKey, BatchGroup | Level>;
 /** Sorts a batch's rows into groups and sums them up, without building a key for each row. */
 export class BatchGroups {
   /** In the order of their first rows. */
-  readonly groups: BatchGroup[] = [];
-  private readonly root: Level = new Map();
+  groups: BatchGroup[] = [];
+  /** Made for the second group: fine slices are many, and most have only one. */
+  private root: Level | undefined;
   private readonly columns: readonly number[];
   private readonly aggregation: Aggregation;
   private readonly keepsRows: boolean;
@@ -66,7 +67,8 @@ export class BatchGroups {
 
   private find(row: Row): BatchGroup {
     const { columns } = this;
-    if (columns.length === 0) return this.open(row);
+    if (this.groups.length === 0) return this.open(row);
+    this.root ??= new Map().set(valueKey(this.groups[0].row[columns[0]]), this.groups[0]);
     let level = this.root;
     for (let depth = 1; ; depth++) {
       const key = valueKey(row[columns[depth - 1]]);
@@ -98,7 +100,9 @@ export class BatchGroups {
   private open(row: Row): BatchGroup {
     const changes = this.keepsRows ? { rows: [], signs: [] } : undefined;
     const group = { row, summary: this.aggregation.createSummary(), size: 0, changes };
-    this.groups.push(group);
+    // The first push would reserve room for sixteen more.
+    if (this.groups.length === 0) this.groups = [group];
+    else this.groups.push(group);
     return group;
   }
 }
