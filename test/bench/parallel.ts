@@ -40,7 +40,7 @@ async function compare(count, run) {
 }
 
 export const parallel: Benchmark = async (context) => {
-  const loaded = await clicks(context, 0.25);
+  const loaded = await clicks(context);
   const expected = await expectedCohorts(loaded.path);
   const bound = await compare(loaded.count, async (setting) => {
     const run = await context.sluice(`${setting} ${clicksTable(loaded)}; ${COHORTS};`, '--print');
