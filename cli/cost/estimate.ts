@@ -19,8 +19,8 @@ const METRIC_LOG_BYTES = 450;
 const ACTIVITY_UNITS = 3;
 /** Assumed: what the batch function waits for a round of calls to warm workers. */
 const CALL_ROUND_TRIPS = 5;
-/** Each byte of change is written in its delta, and again as it is compacted. */
-const WRITE_AMPLIFICATION = 2.5;
+/** Each byte of change is written in its delta, and again at each level that it is compacted into. */
+const WRITE_AMPLIFICATION = 4.4;
 
 export interface Workload {
   /** Events a second, into each query. */
