@@ -1,5 +1,6 @@
-// The real SDK clients, given the replies that AWS documents and that no emulator sends.
+// The real AWS clients, given the replies that AWS documents and that no emulator sends.
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
+import { deployedStore } from '../../functions/lambda/settings.ts';
 import { lambdaTick } from '../../functions/lambda/tick.ts';
 import { DynamoStore, ensureTable } from '../../shared/checkpoint/stores/dynamodb.ts';
 import { batchOf, openTable } from '../connectors/file/support.ts';
@@ -11,8 +12,13 @@ const SUM = `${kafkaTable('t', 'n INT')} ${printTable('o', 'total INT')} INSERT 
 
 afterEach(() => vi.unstubAllEnvs());
 
+const STORES = [
+  ['the command', () => new DynamoStore({ table: 'checkpoints', job: 'job' })],
+  ['Lambda', deployedStore],
+];
+
 /** A job on DynamoDB, each of whose requests goes through `around`. */
-async function jobBehind(around) {
+async function jobBehind(open, around) {
   const dynamo = await startDynalite();
   onTestFinished(dynamo.stop);
   await ensureTable('checkpoints', dynamo.client);
@@ -23,29 +29,34 @@ async function jobBehind(around) {
     }),
   );
   vi.stubEnv('AWS_ENDPOINT_URL_DYNAMODB', url);
-  const store = new DynamoStore({ table: 'checkpoints', job: 'job' });
+  vi.stubEnv('SLUICE_TABLE', 'checkpoints');
+  vi.stubEnv('SLUICE_STREAM_NAME', 'job');
+  const store = open();
   onTestFinished(() => store.close());
   const bench = Object.assign(new Bench({ t: { p: [{ n: 1 }, { n: 2 }] } }), { store });
   return { bench, ...(await bench.start(SUM, { batchRows: 1 })) };
 }
 
-it('a DynamoDB write that lands, is answered with 500, and fails its condition on retry, is known as done', async () => {
-  const statuses = [];
-  const { bench, tick } = await jobBehind(async (action, request, forward) => {
-    if (action === 'GetItem') return request.ConsistentRead ? forward() : [200, {}];
-    const reply = await forward();
-    statuses.push(reply[0]);
-    return reply[0] === 200 ? [500, { __type: 'InternalServerError' }] : reply;
-  });
-  expect(await tick()).toBe('ran');
-  expect(bench.take()).toEqual([[1], [3]]);
-  expect(statuses).toContain(400);
-});
+it.each(STORES)(
+  '%s knows as done a write that lands, is answered with 500, and fails its condition on retry',
+  async (_, open) => {
+    const statuses = [];
+    const { bench, tick } = await jobBehind(open, async (action, request, forward) => {
+      if (action === 'GetItem') return request.ConsistentRead ? forward() : [200, {}];
+      const reply = await forward();
+      statuses.push(reply[0]);
+      return reply[0] === 200 ? [500, { __type: 'InternalServerError' }] : reply;
+    });
+    expect(await tick()).toBe('ran');
+    expect(bench.take()).toEqual([[1], [3]]);
+    expect(statuses).toContain(400);
+  },
+);
 
-it('DynamoDB throttling is an outage', async () => {
+it.each(STORES)('%s takes throttling for an outage', async (_, open) => {
   let throttled = false;
   const refusal = [400, { __type: 'ProvisionedThroughputExceededException', message: 'slow down' }];
-  const { bench, tick } = await jobBehind((_, __, forward) => (throttled ? refusal : forward()));
+  const { bench, tick } = await jobBehind(open, (_, __, forward) => (throttled ? refusal : forward()));
   throttled = true;
   await expect(tick()).rejects.toMatchObject({ retryable: true, message: expect.stringMatching('slow down') });
   throttled = false;

@@ -1,5 +1,4 @@
 import {
-  type AttributeValue,
   CreateTableCommand,
   DeleteItemCommand,
   DescribeTableCommand,
@@ -9,10 +8,10 @@ import {
   paginateScan,
   waitUntilTableExists,
 } from '@aws-sdk/client-dynamodb';
-import { JobError, messageOf, UsageError } from '../../common/errors.ts';
-import { damaged } from '../envelope.ts';
-import { checkItem, checkKey, type Store, type StoredItem } from '../store.ts';
-import { JOB_ITEM, JOB_SEPARATOR, JOBS_INDEX, JOBS_INDEX_KEY, PARTITION_KEY } from './dynamodb-schema.ts';
+import { JobError } from '../../common/errors.ts';
+import { explaining, ignoring, succeeds } from './dynamodb-errors.ts';
+import { ATTEMPT_MILLIS, ATTEMPTS, ItemStore } from './dynamodb-items.ts';
+import { JOBS_INDEX, JOBS_INDEX_KEY, PARTITION_KEY } from './dynamodb-schema.ts';
 
 export * from './dynamodb-schema.ts';
 
@@ -23,69 +22,18 @@ export interface DynamoStoreOptions {
   readonly client?: DynamoDBClient;
 }
 
-type Item = Record<string, AttributeValue>;
-
-/** Every item is a partition key of its own, which spreads chunks over the table's partitions. */
-export class DynamoStore implements Store {
-  private readonly table: string;
-  private readonly job: string;
-  private readonly client: DynamoDBClient;
-  private readonly ownsClient: boolean;
-
+/** The store, through the AWS SDK, which finds credentials wherever a person keeps them. */
+export class DynamoStore extends ItemStore {
   constructor({ table, job, client }: DynamoStoreOptions) {
-    if (job === '' || job.includes(JOB_SEPARATOR)) {
-      throw new UsageError(`A job's name cannot be empty or hold "${JOB_SEPARATOR}": ${JSON.stringify(job)}`);
-    }
-    this.table = table;
-    this.job = job;
-    this.client = client ?? newClient();
-    this.ownsClient = !client;
-  }
-
-  async get(key: string): Promise<StoredItem | undefined> {
-    const command = new GetItemCommand({ TableName: this.table, Key: this.keyOf(key), ConsistentRead: true });
-    const { Item: item } = await explaining(this.table, this.client.send(command));
-    if (!item) return undefined;
-    if (!item.bytes?.B) throw damaged(`Item ${key} of job ${this.job} in table ${this.table}`, 'has no content');
-    return { bytes: item.bytes.B, revision: Number(item.revision?.N ?? 0) };
-  }
-
-  async putIf(key: string, bytes: Uint8Array, expected: number): Promise<boolean> {
-    const command = new PutItemCommand({
-      TableName: this.table,
-      Item: { ...this.itemOf(key, bytes), revision: { N: String(expected + 1) } },
-      ConditionExpression: expected === 0 ? 'attribute_not_exists(revision)' : 'revision = :expected',
-      ExpressionAttributeValues: expected === 0 ? undefined : { ':expected': { N: String(expected) } },
+    const used = client ?? newClient();
+    super(table, job, {
+      get: (request) => used.send(new GetItemCommand(request)),
+      put: (request) => used.send(new PutItemCommand(request)),
+      delete: (request) => used.send(new DeleteItemCommand(request)),
+      close() {
+        if (!client) used.destroy();
+      },
     });
-    return explaining(this.table, succeeds(this.client.send(command), 'ConditionalCheckFailedException'));
-  }
-
-  async put(key: string, bytes: Uint8Array): Promise<void> {
-    const command = new PutItemCommand({ TableName: this.table, Item: this.itemOf(key, bytes) });
-    await explaining(this.table, this.client.send(command));
-  }
-
-  async delete(key: string): Promise<void> {
-    await explaining(
-      this.table,
-      this.client.send(new DeleteItemCommand({ TableName: this.table, Key: this.keyOf(key) })),
-    );
-  }
-
-  close(): void {
-    if (this.ownsClient) this.client.destroy();
-  }
-
-  private keyOf(key: string): Item {
-    checkKey(key);
-    return { [PARTITION_KEY]: { S: this.job + JOB_SEPARATOR + key } };
-  }
-
-  private itemOf(key: string, bytes: Uint8Array): Item {
-    checkItem(key, bytes);
-    const item: Item = { ...this.keyOf(key), bytes: { B: bytes } };
-    if (key === JOB_ITEM) item[JOBS_INDEX_KEY] = { S: this.job };
-    return item;
   }
 }
 
@@ -132,13 +80,17 @@ function createTableCommand(table: string): CreateTableCommand {
   });
 }
 
-/** Three attempts at a silent endpoint end within 15 seconds. */
 function newClient(): DynamoDBClient {
   // The SDK's notice about old versions of Node is nothing that a job's user can act on.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   return new DynamoDBClient({
-    maxAttempts: 3,
-    requestHandler: { connectionTimeout: 2000, requestTimeout: 4000, socketTimeout: 4000, throwOnRequestTimeout: true },
+    maxAttempts: ATTEMPTS,
+    requestHandler: {
+      connectionTimeout: 2000,
+      requestTimeout: ATTEMPT_MILLIS,
+      socketTimeout: ATTEMPT_MILLIS,
+      throwOnRequestTimeout: true,
+    },
   });
 }
 
@@ -152,34 +104,5 @@ async function withClient<T>(
     return await explaining(table, use(client));
   } finally {
     if (!given) client.destroy();
-  }
-}
-
-function ignoring(error: Error, name: string): undefined {
-  if (error.name !== name) throw error;
-}
-
-async function succeeds(request: Promise<unknown>, refusal: string): Promise<boolean> {
-  return (await request.catch((error) => ignoring(error, refusal))) !== undefined;
-}
-
-/** Failures that need a person. Any other may pass by itself. */
-const ADVICE: readonly (readonly [RegExp, string])[] = [
-  [/^ResourceNotFound/, 'Check its name and the region.'],
-  [/^AccessDenied/, "Allow GetItem, PutItem and DeleteItem on the job's keys."],
-  [/^(CredentialsProvider|UnrecognizedClient|InvalidSignature|ExpiredToken)/, 'Check the AWS credentials.'],
-  [/Region is missing/, 'Set AWS_REGION.'],
-  [/^Validation/, "Check the table's name, and that it was made for Sluice."],
-];
-
-async function explaining<T>(table: string, request: Promise<T>): Promise<T> {
-  try {
-    return await request;
-  } catch (cause) {
-    if (cause instanceof JobError) throw cause;
-    const reason = messageOf(cause).split('\n')[0].replace(/\.$/, '');
-    const advice = ADVICE.find(([pattern]) => pattern.test(`${(cause as Error).name} ${reason}`))?.[1];
-    const message = `Cannot use DynamoDB table ${table}: ${reason}.`;
-    throw new JobError(advice ? `${message} ${advice}` : message, { retryable: !advice, cause });
   }
 }
