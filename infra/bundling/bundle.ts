@@ -10,6 +10,7 @@ import { runsOnce } from '../../shared/engine/job-runner.ts';
 import { secretReferencesOf } from '../../shared/engine/secrets.ts';
 import { batchEntry, tickEntry, USER_MODULE_PREFIX } from './entry-points.ts';
 import type { BundleRequest, Manifest } from './manifest.ts';
+import { dataAsidePlugin, loginOnlyPlugin } from './trimming.ts';
 
 /** The rule for a schedule's name. */
 const STREAM_NAME = /^[\w.-]{1,64}$/;
@@ -78,7 +79,7 @@ async function bundle(contents: string, folder: string, external: string[], plug
     target: 'node20',
     mainFields: ['module', 'main'],
     external,
-    plugins: [...plugins, sourceEncodingPlugin],
+    plugins: [...plugins, dataAsidePlugin(folder), loginOnlyPlugin, sourceEncodingPlugin],
     banner: { js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);" },
     logLevel: 'error',
   });

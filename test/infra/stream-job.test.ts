@@ -86,9 +86,10 @@ test('a job is a schedule named after it, two functions and a table that is kept
     'PAR1',
     'SecretsManagerClient extends',
     'SLUICE_WORKER',
+    'aws-sdk-js',
   ])
     expect(bundle.includes(absent), absent).toBe(false);
-  expect(bundle.length).toBeLessThan(2_500_000);
+  expect(bundle.length).toBeLessThan(1_500_000);
 });
 
 test('in a VPC the jobs share endpoints, need no NAT gateway, and reach only what is theirs', () => {

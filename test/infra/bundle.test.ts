@@ -1,0 +1,52 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, it, onTestFinished } from 'vitest';
+import { bundleJob } from '../../infra/bundling/bundle.ts';
+import { ensureTable } from '../../shared/checkpoint/stores/dynamodb.ts';
+import { useBroker } from '../connectors/kafka/broker.ts';
+import { startDynalite } from '../services/dynalite.ts';
+import { KAFKA_LOGIN } from '../services/kafka.ts';
+import { run } from '../services/processes.ts';
+import { describeWith } from '../services/shared.ts';
+import { project, ROOT } from '../support/cli.ts';
+
+const installed = (name) => JSON.stringify(join(ROOT, 'node_modules', name));
+
+/** Uses each thing that the bundler trims. */
+const MODULE = `
+import iconv from ${installed('iconv-lite')};
+import profiles from ${installed('aws-ssl-profiles')};
+import kafkajs from ${installed('kafkajs/src/protocol/requests/index.js')};
+export default (hex) =>
+  [iconv.decode(Buffer.from(hex, 'hex'), 'gbk'), profiles.ca[0].slice(5, 22), 'JoinGroup' in kafkajs.requests].join();`;
+
+describeWith(['kafka'], "a function's bundle", () => {
+  const broker = useBroker();
+
+  it('logs in to Kafka, and leaves a user module the whole of its libraries', async () => {
+    const dynamo = await startDynalite();
+    onTestFinished(dynamo.stop);
+    await ensureTable('checkpoints', dynamo.client);
+    const [input, output] = [await broker.topics.create(), await broker.topics.create()];
+    await broker.topics.produce(input, ['b2e8']);
+    const table = (name, topic, more = '') => `
+      CREATE TABLE ${name} (text STRING) WITH ('connector' = 'kafka', 'topic' = '${topic}', 'format' = 'raw', ${more}
+        'properties.bootstrap.servers' = '${broker.secure.sasl}', 'properties.security.protocol' = 'SASL_PLAINTEXT',
+        'properties.sasl.mechanism' = 'SCRAM-SHA-256',
+        'properties.sasl.jaas.config' = 'Login required username="${KAFKA_LOGIN.username}" password="${KAFKA_LOGIN.password}";');`;
+    const { folder } = project({
+      'decoded.js': MODULE,
+      'job.sql': `CREATE FUNCTION decoded(hex STRING) RETURNS STRING AS './decoded.js';
+        ${table('source', input, "'scan.startup.mode' = 'earliest-offset',")} ${table('sink', output)}
+        INSERT INTO sink SELECT decoded(text) FROM source;`,
+    });
+    await bundleJob({ script: join(folder, 'job.sql'), folder });
+
+    const invoke = `const { handler } = await import('${pathToFileURL(join(folder, 'batch/index.mjs'))}');
+      await handler({ Records: [{ body: '{}' }] }, { getRemainingTimeInMillis: () => 120000 }); process.exit();`;
+    const env = { ...process.env, ...dynamo.env, SLUICE_TABLE: 'checkpoints', SLUICE_STREAM_NAME: 'job' };
+    const log = await run(process.execPath, ['--input-type=module', '-e', invoke], { env });
+    const written = async () => (await broker.topics.read(output)).map(({ value }) => `${value}`);
+    expect(await written(), JSON.stringify(log)).toEqual(['茶,BEGIN CERTIFICATE,true']);
+  });
+});
