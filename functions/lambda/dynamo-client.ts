@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { DeleteItemInput, GetItemInput, PutItemInput } from '@aws-sdk/client-dynamodb';
 import aws4 from 'aws4';
 import { ATTEMPT_MILLIS, ATTEMPTS, type Item, type ItemClient } from '../../shared/checkpoint/stores/dynamodb-items.ts';
+import { asBuffer } from '../../shared/runtime/bytes/utf8.ts';
 import { dynamoEndpoint } from './dynamo-endpoint.ts';
 
 const MAX_SOCKETS = 50;
@@ -52,8 +53,7 @@ export class DynamoClient implements ItemClient {
   }
 
   put(request: PutItemInput): Promise<object> {
-    const encode = ({ buffer, byteOffset, length }: Uint8Array): string =>
-      Buffer.from(buffer, byteOffset, length).toString('base64');
+    const encode = (bytes: Uint8Array): string => asBuffer(bytes).toString('base64');
     return this.#call('PutItem', { ...request, Item: mapBinaries(request.Item ?? {}, encode) });
   }
 

@@ -1,3 +1,4 @@
+import { asBuffer } from './bytes/utf8.ts';
 import type { StateKey } from './state.ts';
 import { isPrimitive, type SqlType } from './types.ts';
 import type { Row, Value } from './values.ts';
@@ -33,5 +34,5 @@ function keyText(value: Value): string {
     const entries = Array.from(value, ([key, item]) => keyText(key) + keyText(item));
     return `{${entries.sort().join('')}}`;
   }
-  return keyText(Buffer.from(value.buffer, value.byteOffset, value.length).toString('latin1'));
+  return keyText(asBuffer(value).toString('latin1'));
 }

@@ -13,8 +13,6 @@ import { explaining, ignoring, succeeds } from './dynamodb-errors.ts';
 import { ATTEMPT_MILLIS, ATTEMPTS, ItemStore } from './dynamodb-items.ts';
 import { JOBS_INDEX, JOBS_INDEX_KEY, PARTITION_KEY } from './dynamodb-schema.ts';
 
-export * from './dynamodb-schema.ts';
-
 export interface DynamoStoreOptions {
   readonly table: string;
   readonly job: string;

@@ -1,5 +1,6 @@
 // Values as SQL text. The driver's own escaping loses digits and microseconds, and relies on backslashes.
 import { DataError } from '../../common/errors.ts';
+import { asBuffer } from '../../runtime/bytes/utf8.ts';
 import { decimalText } from '../../runtime/numbers/decimal.ts';
 import { floorMod } from '../../runtime/numbers/long.ts';
 import { MINUTE, SECOND } from '../../runtime/time/calendar.ts';
@@ -11,8 +12,7 @@ import type { Long, Value } from '../../runtime/values.ts';
 /** Throws DataError for a value that MySQL has no way to hold. */
 export type Literal = (value: Value) => string;
 
-const hex = (bytes: Uint8Array): string =>
-  `X'${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}'`;
+const hex = (bytes: Uint8Array): string => `X'${asBuffer(bytes).toString('hex')}'`;
 
 const NEEDS_CARE = /['\\]/;
 

@@ -1,3 +1,4 @@
+import { asBuffer } from '../bytes/utf8.ts';
 import type { Environment } from '../environment.ts';
 import { decimalText, scientificDecimalText } from '../numbers/decimal.ts';
 import { doubleText, floatText } from '../numbers/floating.ts';
@@ -10,8 +11,7 @@ import { calendarIntervalText, intervalText } from './intervals.ts';
 
 export type TextSettings = Pick<Environment, 'semantics' | 'timeZone'>;
 
-export const utf8Text = (bytes: Uint8Array): string =>
-  (Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)).toString();
+export const utf8Text = (bytes: Uint8Array): string => (Buffer.isBuffer(bytes) ? bytes : asBuffer(bytes)).toString();
 
 /** Writes values as CAST to STRING does. NULL is written as it is inside an array. */
 export function textForm(type: SqlType, settings: TextSettings): (value: Value) => string {
