@@ -1,10 +1,10 @@
 import { deepStrictEqual, equal } from 'node:assert';
-import { join } from 'node:path';
 import { batchHandler } from '../../functions/batch.ts';
 import { bundleJob } from '../../infra/bundling/bundle.ts';
 import { ensureTable } from '../../shared/checkpoint/stores/dynamodb.ts';
 import { FileStore } from '../../shared/checkpoint/stores/file.ts';
 import { startDynalite } from '../services/dynalite.ts';
+import { oneTickOf } from '../support/bundle.ts';
 import { clickFile, clickMaker, clicksTable, loadClicks, PV_UV, printedRows } from './clicks.ts';
 import { atLeast, atMost, type Benchmark, median, repeat } from './context.ts';
 
@@ -59,9 +59,7 @@ export const coldStart: Benchmark = async (context) => {
   await ensureTable('checkpoints', dynamo.client);
   const folder = context.path('bundle');
   await bundleJob({ script: context.file('small.sql', pvUvToMysql(loaded, database, 'cold')), folder });
-  const invoke = `const { handler } = await import(${JSON.stringify(join(folder, 'batch/index.mjs'))});
-    await handler({ Records: [{ body: '{}' }] }, { getRemainingTimeInMillis: () => 120000 }); process.exit();`;
-  const entry = context.file('invoke.mjs', invoke);
+  const entry = context.file('invoke.mjs', oneTickOf(folder));
   const [seconds, bare] = await besideBareNode(context, async (index) => {
     const run = await context.node([entry], {
       ...dynamo.env,

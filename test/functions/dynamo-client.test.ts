@@ -1,12 +1,10 @@
 // The SDK is the reference for what no emulator checks: signatures and endpoints.
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { DynamoClient } from '../../functions/lambda/dynamo-client.ts';
 import { dynamoEndpoint } from '../../functions/lambda/dynamo-endpoint.ts';
 import { ItemStore } from '../../shared/checkpoint/stores/dynamodb-items.ts';
-import { endpoint } from '../faults/endpoint.ts';
+import { endpoint, serve } from '../faults/endpoint.ts';
 
 const ROLE = {
   AWS_REGION: 'eu-west-1',
@@ -76,9 +74,6 @@ it('tries again after a reply that is cut off, and after one that stalls', async
     (response) => response.write('{'),
     (response) => response.end('{"Item":{"bytes":{"B":"AQI="},"revision":{"N":"7"}}}'),
   ];
-  const server = createServer((_, response) => replies.shift()(response));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  const item = await storeAt(`http://127.0.0.1:${server.address().port}`).get('a');
+  const item = await storeAt(await serve((_, response) => replies.shift()(response))).get('a');
   expect(item).toEqual({ bytes: Buffer.from([1, 2]), revision: 7 });
 });

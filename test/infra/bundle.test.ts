@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
 import { bundleJob } from '../../infra/bundling/bundle.ts';
 import { ensureTable } from '../../shared/checkpoint/stores/dynamodb.ts';
@@ -8,6 +7,7 @@ import { startDynalite } from '../services/dynalite.ts';
 import { KAFKA_LOGIN } from '../services/kafka.ts';
 import { run } from '../services/processes.ts';
 import { describeWith } from '../services/shared.ts';
+import { oneTickOf } from '../support/bundle.ts';
 import { project, ROOT } from '../support/cli.ts';
 
 const installed = (name) => JSON.stringify(join(ROOT, 'node_modules', name));
@@ -42,10 +42,8 @@ describeWith(['kafka'], "a function's bundle", () => {
     });
     await bundleJob({ script: join(folder, 'job.sql'), folder });
 
-    const invoke = `const { handler } = await import('${pathToFileURL(join(folder, 'batch/index.mjs'))}');
-      await handler({ Records: [{ body: '{}' }] }, { getRemainingTimeInMillis: () => 120000 }); process.exit();`;
     const env = { ...process.env, ...dynamo.env, SLUICE_TABLE: 'checkpoints', SLUICE_STREAM_NAME: 'job' };
-    const log = await run(process.execPath, ['--input-type=module', '-e', invoke], { env });
+    const log = await run(process.execPath, ['--input-type=module', '-e', oneTickOf(folder)], { env });
     const written = async () => (await broker.topics.read(output)).map(({ value }) => `${value}`);
     expect(await written(), JSON.stringify(log)).toEqual(['茶,BEGIN CERTIFICATE,true']);
   });
